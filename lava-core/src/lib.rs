@@ -1,0 +1,1 @@
+//! Processes, ports, networks and write-once neurons.

@@ -1,0 +1,1 @@
+//! Network files, recordings, plots and reports.

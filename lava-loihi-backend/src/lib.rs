@@ -1,0 +1,1 @@
+//! An emulated Loihi: microcode, mapper, cores, mesh and cost model.

@@ -1,0 +1,1 @@
+//! Run configuration, the compiler and the CPU engine.

@@ -1,0 +1,1 @@
+//! Spiking neural networks on a fast CPU engine and an emulated Loihi 2.
