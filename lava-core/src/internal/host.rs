@@ -1,0 +1,149 @@
+//! The buffers behind a host model's `Context`.
+
+use std::cell::Cell;
+
+use super::Id;
+use crate::model::{Context, Failure, Management, Spike, Step};
+use crate::{Random, Values};
+
+/// A request to end the run. The stronger one wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Halt {
+    Pause,
+    Stop,
+    Failed,
+}
+
+pub struct HostInput {
+    pub id: Id,
+    pub spikes: Vec<Spike>,
+    /// Empty for a spike port.
+    pub dense: Vec<f64>,
+}
+
+impl HostInput {
+    /// Replaces what the port holds by these pairs of index and value.
+    pub fn fill(&mut self, arrivals: impl Iterator<Item = (usize, f64)>) {
+        self.spikes.clear();
+        self.dense.fill(0.0);
+        if self.dense.is_empty() {
+            self.spikes.extend(arrivals.map(|(index, value)| Spike { index, value }));
+        } else {
+            arrivals.for_each(|(index, value)| self.dense[index] = value);
+        }
+    }
+}
+
+pub struct HostOutput {
+    pub id: Id,
+    pub size: usize,
+    /// Index and value, in the order of sending.
+    pub sent: Vec<(u32, f64)>,
+}
+
+pub struct HostIo {
+    pub step: u64,
+    /// The step of the last reset.
+    pub origin: u64,
+    pub dt_ms: f64,
+    pub inputs: Vec<HostInput>,
+    pub outputs: Vec<HostOutput>,
+    pub vars: Vec<(Id, Vec<f64>)>,
+    pub references: Vec<(Id, Vec<f64>)>,
+    /// The writes of this management phase, by place in `references`.
+    pub writes: Vec<(usize, Values)>,
+    pub halt: Option<Halt>,
+    pub(crate) draws: Random,
+    stream: Random,
+    fault: Cell<Option<String>>,
+}
+
+impl HostIo {
+    pub fn new(dt_ms: f64, stream: Random) -> Self {
+        Self {
+            step: 0,
+            origin: 0,
+            dt_ms,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            vars: Vec::new(),
+            references: Vec::new(),
+            writes: Vec::new(),
+            halt: None,
+            draws: stream.clone(),
+            stream,
+            fault: Cell::new(None),
+        }
+    }
+
+    pub fn run_step(&mut self, model: &mut dyn Step, step: u64) -> Result<(), Failure> {
+        (self.step, self.draws) = (step, self.stream.at(step));
+        self.outputs.iter_mut().for_each(|output| output.sent.clear());
+        model.step(&mut Context(self))
+    }
+
+    pub fn run_management(&mut self, model: &mut dyn Step) -> Result<(), Failure> {
+        model.manage(&mut Management(Context(self)))
+    }
+
+    /// The first misuse of the context since the last call. It explains any panic that followed it.
+    pub fn take_fault(&mut self) -> Option<String> {
+        self.fault.take()
+    }
+
+    pub(crate) fn input(&self, id: Id) -> Option<&HostInput> {
+        self.own("an input", self.inputs.iter().find(|input| input.id == id))
+    }
+
+    pub(crate) fn var(&self, id: Id) -> &[f64] {
+        self.own("a Var", self.vars.iter().find(|var| var.0 == id)).map_or(&[], |var| &var.1)
+    }
+
+    pub(crate) fn reference(&self, id: Id) -> &[f64] {
+        self.own("a reference port", self.references.iter().find(|port| port.0 == id))
+            .map_or(&[], |port| &port.1)
+    }
+
+    pub(crate) fn send(&mut self, id: Id, index: usize, value: f64) {
+        let Some(place) = self.own("an output", self.outputs.iter().position(|output| output.id == id))
+        else {
+            return;
+        };
+        if self.admits("sent", index, self.outputs[place].size, value) {
+            self.outputs[place].sent.push((index as u32, value));
+        }
+    }
+
+    pub(crate) fn set(&mut self, id: Id, index: usize, value: f64) {
+        let Some(place) = self.own("a Var", self.vars.iter().position(|var| var.0 == id)) else { return };
+        if self.admits("set", index, self.vars[place].1.len(), value) {
+            self.vars[place].1[index] = value;
+        }
+    }
+
+    pub(crate) fn write(&mut self, id: Id, values: Values) {
+        let place = self.own("a reference port", self.references.iter().position(|port| port.0 == id));
+        self.writes.extend(place.map(|place| (place, values)));
+    }
+
+    fn admits(&self, verb: &str, index: usize, size: usize, value: f64) -> bool {
+        let admitted = index < size && value.is_finite();
+        if !admitted {
+            self.complain(format!(
+                "it {verb} {value} at index {index}; values are finite and indices below {size}"
+            ));
+        }
+        admitted
+    }
+
+    fn own<T>(&self, what: &str, found: Option<T>) -> Option<T> {
+        if found.is_none() {
+            self.complain(format!("it used {what} of another process"));
+        }
+        found
+    }
+
+    fn complain(&self, fault: String) {
+        self.fault.set(self.fault.take().or(Some(fault)));
+    }
+}

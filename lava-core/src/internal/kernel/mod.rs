@@ -1,0 +1,119 @@
+//! The CPU's vector kernels: a neuron's update, instantiated for each precision and vector width.
+
+mod block;
+mod fixed;
+mod float;
+mod frame;
+
+pub use block::{Block, Scalar};
+pub use frame::Tick;
+
+use fearless_simd::{Level, Simd};
+
+use super::plan::Formats;
+use super::trace::Trace;
+use crate::neuron::{Layout, Neuron};
+
+/// The vector instructions that kernels use.
+#[derive(Clone, Copy, Debug)]
+pub struct Vectors {
+    level: Level,
+    bits: u32,
+}
+
+/// Work that is compiled once for each vector width. `run` and all that it calls must be `#[inline(always)]`.
+pub trait Vectorised {
+    type Output;
+    fn run<S: Simd>(self, simd: S) -> Self::Output;
+}
+
+impl Vectors {
+    /// The widest that this machine has, up to `max_bits`, and at least 128 bits.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn detect(max_bits: u32) -> Self {
+        let level = Level::new();
+        #[cfg(target_arch = "x86_64")]
+        for (bits, present) in [(512, level.as_avx512().is_some()), (256, level.as_avx2().is_some())] {
+            if present && bits <= max_bits {
+                return Self { level, bits };
+            }
+        }
+        Self { level, bits: 128 }
+    }
+
+    pub fn bits(self) -> u32 {
+        self.bits
+    }
+
+    #[inline(always)]
+    pub fn run<V: Vectorised>(self, work: V) -> V::Output {
+        macro_rules! on {
+            ($token:expr) => {
+                if let Some(simd) = $token {
+                    return simd.vectorize(
+                        #[inline(always)]
+                        move || work.run(simd),
+                    );
+                }
+            };
+        }
+        // One instruction set for each width keeps builds short.
+        #[cfg(target_arch = "x86_64")]
+        {
+            on!(self.level.as_avx512().filter(|_| self.bits == 512));
+            on!(self.level.as_avx2().filter(|_| self.bits == 256));
+            on!(self.level.as_sse2());
+            unreachable!("every x86-64 processor has SSE2")
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!(self.level, simd => work.run(simd))
+    }
+}
+
+/// A `Neuron` behind a pointer.
+pub trait Dynamics: Send + Sync {
+    fn layout(&self) -> Layout;
+    fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str>;
+    fn initialise(&self, params: &[f64], state: &mut [f64]);
+    fn trace(&self, formats: &Formats) -> Trace;
+    /// The neuron itself, for those who know its type.
+    fn as_any(&self) -> &dyn std::any::Any;
+    /// Each of these runs one step and tells whether any neuron fired.
+    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick<'_>) -> bool;
+    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick<'_>) -> bool;
+    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick<'_>) -> bool;
+}
+
+impl<N: Neuron> Dynamics for N {
+    fn layout(&self) -> Layout {
+        Neuron::layout(self)
+    }
+
+    fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str> {
+        Neuron::derive(self, dt_ms, params, derived)
+    }
+
+    fn initialise(&self, params: &[f64], state: &mut [f64]) {
+        Neuron::initialise(self, params, state);
+    }
+
+    fn trace(&self, formats: &Formats) -> Trace {
+        Trace::of(self, formats)
+    }
+
+    fn as_any(&self) -> &dyn std::any::Any {
+        self
+    }
+
+    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick<'_>) -> bool {
+        float::step(self, block, tick)
+    }
+
+    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick<'_>) -> bool {
+        float::step(self, block, tick)
+    }
+
+    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick<'_>) -> bool {
+        tick.vectors.run(fixed::Pass { neuron: self, block, tick })
+    }
+}

@@ -1,0 +1,45 @@
+//! What the workspace's crates share with each other. **Not part of the API**: it may change in any release.
+#![doc(hidden)]
+#![allow(missing_docs)]
+
+pub mod coding;
+pub mod graph;
+pub mod host;
+pub mod kernel;
+mod lookup;
+pub mod plan;
+mod recording;
+pub mod shard;
+pub mod table;
+pub mod text;
+pub mod trace;
+
+pub use recording::Recording;
+
+pub use crate::handle::{Handle, Id};
+pub use crate::neuron::fixed::MAX_ELAPSED;
+pub use crate::neuron::format::{binary_exponent, power_of_two};
+pub use crate::random::DrawKey;
+
+use crate::neuron::{Given, Neuron};
+use crate::{Process, Shape};
+
+/// A `neuron!` type, built from names and text as a network file has them.
+pub trait ByName: Neuron + Process {
+    const SETTINGS: &[&str];
+    fn with_shape(shape: Shape) -> Self;
+    fn given(&mut self) -> &mut Given;
+    fn set_setting(&mut self, name: &str, text: &str) -> Result<(), String>;
+}
+
+/// Numbers the fields in the code that `neuron!` writes. The optimiser folds it away.
+#[derive(Clone, Copy, Default)]
+pub struct Counter(usize);
+
+impl Counter {
+    #[inline(always)]
+    pub fn take(&mut self) -> usize {
+        self.0 += 1;
+        self.0 - 1
+    }
+}

@@ -1,0 +1,180 @@
+//! The static plan that the compiler hands to the backends.
+//!
+//! Ports and hierarchy are gone: what is left is populations, projections into them, and channels of events.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::coding::WeightCoding;
+use super::kernel::Dynamics;
+use super::trace::Trace;
+use crate::model::Wiring;
+use crate::neuron::Layout;
+use crate::{Backend, Format, Precision, Random};
+
+#[derive(Clone, Default)]
+pub struct Plan {
+    pub dt_ms: f64,
+    pub channels: Vec<Channel>,
+    pub populations: Vec<Population>,
+    pub projections: Vec<Projection>,
+    /// The stages of a step. What runs in one sees the same step's events from earlier ones.
+    pub stages: usize,
+}
+
+/// A stream of events over `size` elements.
+#[derive(Clone, Debug)]
+pub struct Channel {
+    pub size: usize,
+    /// Empty if a population or host process sends on it. Otherwise it carries the sum of these.
+    pub links: Vec<Link>,
+    /// The stage after which its events of a step are complete.
+    pub stage: usize,
+    /// Whether anything but a projection on the chip needs its events, directly or through a link.
+    pub heard: bool,
+}
+
+/// One term of a channel's sum. Terms that meet in an element are added in the order of `f64::total_cmp`,
+/// and a sum of 0 is no event.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Link {
+    /// A channel that has no links.
+    pub channel: u32,
+    /// Where each of its elements goes, or `ABSENT`; `None` for the same place.
+    pub map: Option<Arc<[u32]>>,
+}
+
+/// A value for each neuron of a population.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Column {
+    Uniform(f64),
+    Each(Arc<[f64]>),
+}
+
+impl Column {
+    /// Uniform if all the values are equal.
+    pub fn compact(values: Vec<f64>) -> Self {
+        match values.split_first() {
+            Some((first, rest)) if rest.iter().all(|x| x.to_bits() == first.to_bits()) => {
+                Self::Uniform(*first)
+            }
+            _ => Self::Each(values.into()),
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, index: usize) -> f64 {
+        match self {
+            Self::Uniform(value) => *value,
+            Self::Each(values) => values[index],
+        }
+    }
+
+    /// The stored values: one if uniform.
+    pub fn stored(&self) -> &[f64] {
+        match self {
+            Self::Uniform(value) => std::slice::from_ref(value),
+            Self::Each(values) => values,
+        }
+    }
+}
+
+/// The fixed-point format of every field of a neuron, with none left open.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Formats {
+    pub inputs: Vec<Format>,
+    /// The state field that each input feeds.
+    pub feeds: Vec<Option<usize>>,
+    /// Given parameters, then derived ones.
+    pub params: Vec<Format>,
+    pub state: Vec<Format>,
+    pub payload: Format,
+}
+
+#[derive(Clone)]
+pub struct Population {
+    pub name: String,
+    pub size: usize,
+    pub backend: Backend,
+    pub precision: Precision,
+    pub stage: usize,
+    /// The stream for `DrawKey`.
+    pub random: Random,
+    pub dynamics: Arc<dyn Dynamics>,
+    pub layout: Arc<Layout>,
+    pub formats: Formats,
+    /// The update in integer operations under `formats`.
+    pub trace: Arc<Trace>,
+    /// A program written by hand, which replaces `trace` on the chip.
+    pub microcode: Option<Arc<str>>,
+    /// Given parameters, then derived ones, in user units. Those that the update reads fit their formats.
+    pub params: Vec<Column>,
+    /// Whether a reference port may write parameters during a run, so that each needs room for every neuron.
+    pub params_vary: bool,
+    /// The initial state in user units.
+    pub state: Vec<Column>,
+    /// The channel of its spikes.
+    pub output: u32,
+    /// Pairs of an input and a channel from the host, whose values add to that input in their own step:
+    /// in fixed point as `Format::encode` gives them, with clipping counted as a saturation.
+    pub direct: Vec<(usize, u32)>,
+}
+
+/// The synapses of one connection into one input of one population. It runs where that population does.
+#[derive(Clone)]
+pub struct Projection {
+    pub name: String,
+    /// The channel of its spikes.
+    pub source: u32,
+    pub population: usize,
+    pub input: usize,
+    /// Its targets are the population's neurons, and it has been checked against the contract of `Wiring`
+    /// only as far as its summary goes: use `visit_checked`.
+    pub wiring: Arc<dyn Wiring>,
+    pub coding: WeightCoding,
+    /// `Some` if the weights can change, in which case a `SynapseTable` holds them.
+    pub adjustable: Option<Adjustable>,
+}
+
+#[derive(Clone)]
+pub struct Adjustable {
+    /// For each target, and one past the last, the number of synapses onto earlier targets.
+    pub firsts: Arc<[usize]>,
+}
+
+impl Projection {
+    /// `Wiring::visit`, leaving out every row from the first that breaks the contract, which is then the error.
+    pub fn visit_checked(
+        &self,
+        sources: usize,
+        targets: Range<usize>,
+        row: &mut dyn FnMut(usize, &[crate::model::Synapse]),
+    ) -> crate::Result<()> {
+        let summary = self.wiring.summary();
+        let (weights, delays) = (summary.weights.0..=summary.weights.1, summary.delays.0..=summary.delays.1);
+        let (mut next, mut broken) = (0, None);
+        self.wiring.visit(targets.clone(), &mut |source, synapses| {
+            let within = synapses.iter().fold(true, |ok, synapse| {
+                ok & targets.contains(&(synapse.target as usize))
+                    & weights.contains(&synapse.weight)
+                    & delays.contains(&synapse.delay)
+            });
+            if broken.is_none()
+                && within
+                && (next..sources).contains(&source)
+                && synapses.is_sorted_by_key(|s| s.target)
+            {
+                next = source + 1;
+                row(source, synapses);
+            } else {
+                broken.get_or_insert(source);
+            }
+        });
+        broken.map_or(Ok(()), |source| {
+            let reason = format!(
+                "the row of source {source} is out of order, out of range or outside the wiring's summary"
+            );
+            Err(crate::Error::unsupported(&self.name, reason))
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! Neurons that are written once and run in every precision and on the chip.
+//!
+//! Most neurons need only the [`neuron!`](crate::neuron!) macro. It implements [`Neuron`], which can also be
+//! implemented by hand when the number of fields is not known until run time.
+
+mod definition;
+pub(crate) mod fixed;
+pub(crate) mod format;
+mod layout;
+pub(crate) mod value;
+
+pub use format::Format;
+pub use layout::{Field, Given, Input, Layout, Setting};
+pub use value::{Arithmetic, Mask, Value};
+
+/// The dynamics of one kind of neuron.
+pub trait Neuron: Clone + Send + Sync + 'static {
+    /// The inputs, parameters and state, in the order in which the other methods number them.
+    fn layout(&self) -> Layout;
+
+    /// Computes one neuron's derived parameters from its given ones, for steps of `dt_ms`.
+    ///
+    /// # Errors
+    /// The condition that the parameters fail, as text that names them.
+    fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str>;
+
+    /// Gives each state field that is NaN, because the user left it open, its initial value.
+    fn initialise(&self, params: &[f64], state: &mut [f64]);
+
+    /// One step. Mark it, and every function that it calls, `#[inline(always)]`, or it will not be vectorised.
+    fn update<C: Cell>(&self, cell: &mut C);
+}
+
+/// A neuron's view of one step. Fields are numbered as in its [`Layout`]; any other number fails the run.
+pub trait Cell: value::Sealed {
+    /// The arithmetic in which the step is computed.
+    type Arithmetic: Arithmetic;
+
+    /// What has arrived at an input in this step. Read each input exactly once a step.
+    fn input(&mut self, index: usize) -> Value<Self::Arithmetic>;
+
+    /// `state` with the arrivals added, for an input that [feeds](Input::feeding) that state field.
+    fn receive(&mut self, input: usize, state: Value<Self::Arithmetic>) -> Value<Self::Arithmetic>;
+
+    /// A parameter. The derived ones are numbered after the given ones.
+    fn param(&self, index: usize) -> Value<Self::Arithmetic>;
+
+    /// A state field. Read it before setting it.
+    fn state(&self, index: usize) -> Value<Self::Arithmetic>;
+
+    /// Stores a state field, at most once a step. Fixed point rounds to nearest and saturates.
+    fn set_state(&mut self, index: usize, value: Value<Self::Arithmetic>);
+
+    /// A number that is the same for all neurons and steps.
+    fn constant(&self, value: f64) -> Value<Self::Arithmetic>;
+
+    /// A fresh random number from [0, 1), the same in every precision up to rounding.
+    fn random(&mut self) -> Value<Self::Arithmetic>;
+
+    /// The steps since the start or the last reset. It stops at 2^30 - 1, and in f32 is exact up to 2^24.
+    fn elapsed(&self) -> Value<Self::Arithmetic>;
+
+    /// Sends a binary spike where `mask` holds. Call this or [`send`](Self::send) at most once a step.
+    fn fire(&mut self, mask: Mask<Self::Arithmetic>);
+
+    /// Sends a graded spike where `value` is not 0.
+    fn send(&mut self, value: Value<Self::Arithmetic>);
+}

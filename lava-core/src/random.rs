@@ -1,0 +1,135 @@
+//! Counter-based random numbers: each is a pure function of a key and a position.
+
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The SplitMix64 finaliser (Steele, Lea and Flood 2014, with Stafford's constants).
+#[inline(always)]
+pub(crate) const fn mix(mut x: u64) -> u64 {
+    x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ (x >> 31)
+}
+
+/// A stream of random numbers that is the same on every machine and in every release.
+///
+/// Streams branch by name or index, so what an element draws does not depend on who else draws, or when.
+///
+/// ```
+/// use lava_core::Random;
+/// let root = Random::new(7).named("noise");
+/// assert_eq!(root.at(3).uniform(), root.at(3).uniform());
+/// assert_ne!(root.at(3).uniform(), root.at(4).uniform());
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Random(u64);
+
+impl Random {
+    /// The stream of a seed.
+    pub const fn new(seed: u64) -> Self {
+        Self(mix(seed.wrapping_add(GOLDEN)))
+    }
+
+    /// An independent stream for `name`.
+    pub fn named(&self, name: &str) -> Self {
+        name.bytes().fold(self.at(!(name.len() as u64)), |stream, byte| stream.at(byte.into()))
+    }
+
+    /// An independent stream for `index`.
+    #[inline(always)]
+    pub const fn at(&self, index: u64) -> Self {
+        Self(mix(self.0 ^ mix(index.wrapping_add(GOLDEN))))
+    }
+
+    /// The next 64 random bits.
+    #[inline(always)]
+    pub const fn bits(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(GOLDEN);
+        mix(self.0)
+    }
+
+    /// The next number from [0, 1).
+    #[inline(always)]
+    pub fn uniform(&mut self) -> f64 {
+        (self.bits() >> 11) as i64 as f64 / (1u64 << 53) as f64
+    }
+
+    /// The next whole number from `0..bound`; 0 if `bound` is 0.
+    #[inline(always)]
+    pub fn below(&mut self, bound: usize) -> usize {
+        ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+    }
+
+    /// The next number from the standard normal distribution.
+    pub fn normal(&mut self) -> f64 {
+        // Box and Muller, on `libm` because the platform's logarithm may differ in the last bit.
+        let radius = (-2.0 * libm::log(1.0 - self.uniform())).sqrt();
+        radius * libm::cos(std::f64::consts::TAU * self.uniform())
+    }
+}
+
+/// The key of one draw that every neuron of a population makes in one step.
+///
+/// It hashes in 32 bits, so that vector kernels and the chip compute the same numbers cheaply.
+#[derive(Clone, Copy, Debug)]
+pub struct DrawKey {
+    pub(crate) inner: u32,
+    pub(crate) outer: u32,
+}
+
+impl DrawKey {
+    /// Draws are fractions with this many bits.
+    pub const BITS: u32 = 30;
+    pub(crate) const MULTIPLIERS: [u32; 3] = [0x9e37_79b1, 0x85eb_ca6b, 0xc2b2_ae35];
+
+    /// The key of draw number `draw` in step `step` of the population whose stream is `stream`.
+    #[inline(always)]
+    pub fn new(stream: &Random, step: u64, draw: u32) -> Self {
+        let position = (step << 8).wrapping_add(draw.into());
+        let bits = mix(stream.0.wrapping_add(position.wrapping_mul(GOLDEN)));
+        Self { inner: bits as u32, outer: (bits >> 32) as u32 }
+    }
+
+    /// The number that `neuron` draws, in `0..1 << BITS`.
+    #[inline(always)]
+    pub fn draw(self, neuron: u32) -> i32 {
+        let [first, second, third] = Self::MULTIPLIERS;
+        let x = (neuron ^ self.inner).wrapping_mul(first);
+        let x = (x ^ (x >> 15)).wrapping_add(self.outer).wrapping_mul(second);
+        ((x ^ (x >> 13)).wrapping_mul(third) >> (32 - Self::BITS)) as i32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_stream_is_splitmix64() {
+        // The published first outputs of SplitMix64 from state 0.
+        let mut stream = Random(0);
+        assert_eq!([stream.bits(), stream.bits()], [0xe220_a839_7b1d_cdaf, 0x6e78_9e6a_a1b9_65f4]);
+    }
+
+    #[test]
+    fn normal_numbers_have_unit_variance() {
+        let mut stream = Random::new(1);
+        let draws: Vec<f64> = (0..100_000).map(|_| stream.normal()).collect();
+        assert!((draws.iter().sum::<f64>() / 1e5).abs() < 0.013);
+        assert!((draws.iter().map(|x| x * x).sum::<f64>() / 1e5 - 1.0).abs() < 0.018);
+    }
+
+    #[test]
+    fn neighbours_in_space_and_time_draw_independently() {
+        let stream = Random::new(3);
+        let bin = |step, draw, neuron| (DrawKey::new(&stream, step, draw).draw(neuron) >> 26) as usize;
+        for (steps, draws, neurons) in [(1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 2), (0, 0, 64)] {
+            let mut pairs = [0.0_f64; 256];
+            for (step, neuron) in (0..1000).flat_map(|s| (0..256).map(move |n| (s, n))) {
+                pairs[16 * bin(step, 0, neuron) + bin(step + steps, draws, neuron + neurons)] += 1.0;
+            }
+            // Chi-squared with 255 degrees of freedom exceeds 350 once in ten thousand trials.
+            let chi_squared: f64 = pairs.iter().map(|n| (n - 1000.0).powi(2) / 1000.0).sum();
+            assert!(chi_squared < 350.0, "{chi_squared} at lag {steps} {draws} {neurons}");
+        }
+    }
+}
