@@ -48,6 +48,9 @@ pub enum Error {
     /// A run configuration is malformed. `place` is the file and line, where known.
     #[error("{place}: {reason}")]
     Config { place: String, reason: String },
+    /// A network file or data file is damaged, ambiguous or says something impossible.
+    #[error("{}{}: {reason}", .path.display(), .line.map(|line| format!(":{line}")).unwrap_or_default())]
+    File { path: PathBuf, line: Option<usize>, reason: String },
     /// A size is past a documented limit or past the machine's memory.
     #[error("{what} is too large: {reason}")]
     TooLarge { what: String, reason: String },

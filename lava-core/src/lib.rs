@@ -6,6 +6,7 @@
 mod error;
 mod handle;
 pub mod internal;
+mod kind;
 pub mod model;
 mod network;
 pub mod neuron;
@@ -18,6 +19,7 @@ mod values;
 
 pub use error::{Error, Result};
 pub use handle::{Activation, Element, InPort, OutPort, Payload, Port, Recorder, RefPort, Spikes, Var};
+pub use kind::{FromKey, Keys, Kind};
 pub use model::ProcessModel;
 pub use network::{Builder, Compiler, Connection, Network, Process, Sampling};
 pub use neuron::Format;

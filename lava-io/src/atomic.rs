@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::fault::writing;
 
 /// A file in the making. Dropping it without [`commit`](Self::commit) leaves nothing behind.
 #[derive(Debug)]
@@ -19,13 +20,13 @@ impl AtomicFile {
     /// Starts a hidden file beside `path`, making the folder if need be.
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        fs::create_dir_all(folder).map_err(writing(folder))?;
         let mut builder = tempfile::Builder::new();
         builder.prefix(".lava-").suffix(".part");
         // A result is an ordinary file: the umask decides who may read it.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let draft = builder.tempfile_in(folder).map_err(Error::writing(path))?;
+        let draft = builder.tempfile_in(folder).map_err(writing(path))?;
         Ok(Self { path: path.into(), draft: BufWriter::new(draft) })
     }
 
@@ -37,7 +38,7 @@ impl AtomicFile {
             draft.persist(&self.path)?;
             Ok(())
         };
-        finish().map_err(Error::writing(&self.path))
+        finish().map_err(writing(&self.path))
     }
 }
 
@@ -61,7 +62,7 @@ impl Seek for AtomicFile {
 pub fn write_atomically(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
     let path = path.as_ref();
     let mut file = AtomicFile::create(path)?;
-    file.write_all(contents.as_ref()).map_err(Error::writing(path))?;
+    file.write_all(contents.as_ref()).map_err(writing(path))?;
     file.commit()
 }
 

@@ -2,9 +2,9 @@
 
 mod atomic;
 pub mod data;
-mod error;
+mod fault;
 mod names;
 pub mod plot;
 
 pub use atomic::write_atomically;
-pub use error::{Error, Result};
+use lava_core::Result;

@@ -3,6 +3,7 @@
 #![allow(missing_docs)]
 
 pub mod coding;
+pub mod document;
 pub mod graph;
 pub mod host;
 pub mod kernel;

@@ -7,7 +7,8 @@ use ndarray::{Array2, ArrayD, s};
 use super::Content;
 use super::cells::Splitter;
 use super::table::{Table, counts_up};
-use crate::{Error, Result};
+use crate::Result;
+use crate::fault::in_file;
 
 /// Reads a matrix of finite numbers from a CSV or NPY file. Names of rows and columns are left out.
 pub fn read_matrix(path: impl AsRef<Path>) -> Result<Array2<f64>> {
@@ -25,25 +26,20 @@ pub(super) fn from_array(path: &Path, array: ArrayD<f64>) -> Result<Array2<f64>>
         (&[rows, columns], _) | (_, &[rows, columns]) => (rows, columns),
         (_, [] | [_]) => (array.len(), 1),
         (shape, _) => {
-            return Err(Error::in_file(
-                path,
-                format!("a matrix has two axes, but this has the shape {shape:?}"),
-            ));
+            return Err(in_file(path, format!("a matrix has two axes, but this has the shape {shape:?}")));
         }
     };
     let matrix = Array2::from_shape_vec(shape, array.into_iter().collect())
-        .map_err(|fault| Error::in_file(path, fault.to_string()))?;
+        .map_err(|fault| in_file(path, fault.to_string()))?;
     match matrix.indexed_iter().find(|(_, value)| !value.is_finite()) {
-        Some(((row, column), value)) => {
-            Err(Error::in_file(path, format!("element [{row}, {column}] is {value}")))
-        }
+        Some(((row, column), value)) => Err(in_file(path, format!("element [{row}, {column}] is {value}"))),
         None => Ok(matrix),
     }
 }
 
 pub(super) fn from_table(table: &Table) -> Result<Array2<f64>> {
     if table.lines.is_empty() {
-        return Err(Error::in_file(table.path, "the file holds no numbers"));
+        return Err(in_file(table.path, "the file holds no numbers"));
     }
     let blank_corner =
         table.nearest_heading().is_some_and(|names| names.len() == table.width && names[0].is_empty());

@@ -23,7 +23,8 @@ pub use npy_writer::write_npy;
 pub use spikes::read_spike_times;
 pub use synapses::{SynapseList, read_synapses};
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::fault::in_file;
 
 /// What a data file holds, told from its first bytes.
 enum Content {
@@ -36,22 +37,22 @@ impl Content {
     fn read(path: &Path) -> Result<Self> {
         let bytes = read_bytes(path)?;
         if bytes.starts_with(npy::MAGIC) || path.extension().is_some_and(|extension| extension == "npy") {
-            return npy::parse(&bytes).map(Self::Array).map_err(|fault| Error::in_file(path, fault));
+            return npy::parse(&bytes).map(Self::Array).map_err(|fault| in_file(path, fault));
         }
-        cells::decode(&bytes).map(Self::Text).map_err(|fault| Error::in_file(path, fault))
+        cells::decode(&bytes).map(Self::Text).map_err(|fault| in_file(path, fault))
     }
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |cause| Error::in_file(path, format!("cannot read it: {cause}"));
+    let unreadable = |cause| lava_core::Error::Read { path: path.into(), cause };
     let kind = std::fs::metadata(path).map_err(unreadable)?.file_type();
     // A device could be read for ever.
     #[cfg(unix)]
     if std::os::unix::fs::FileTypeExt::is_char_device(&kind) {
-        return Err(Error::in_file(path, "this is a device, not a file"));
+        return Err(in_file(path, "this is a device, not a file"));
     }
     if kind.is_dir() {
-        return Err(Error::in_file(path, "this is a folder, not a file"));
+        return Err(in_file(path, "this is a folder, not a file"));
     }
     std::fs::read(path).map_err(unreadable)
 }

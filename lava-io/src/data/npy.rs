@@ -4,15 +4,16 @@ use std::path::Path;
 
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 
+use crate::Result;
+use crate::fault::in_file;
 use crate::names::shorten;
-use crate::{Error, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// Reads an NPY file of booleans, integers or floats of up to 64 bits. The result is in row-major order.
 pub fn read_npy(path: impl AsRef<Path>) -> Result<ArrayD<f64>> {
     let path = path.as_ref();
-    parse(&super::read_bytes(path)?).map_err(|fault| Error::in_file(path, fault))
+    parse(&super::read_bytes(path)?).map_err(|fault| in_file(path, fault))
 }
 
 pub(super) fn parse(bytes: &[u8]) -> Result<ArrayD<f64>, String> {

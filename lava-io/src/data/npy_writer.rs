@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use ndarray::{ArrayRef, Dimension};
 
 use super::npy::MAGIC;
+use crate::Result;
 use crate::atomic::AtomicFile;
-use crate::{Error, Result};
+use crate::fault::writing;
 
 /// Writes `array` as an NPY file, making its folder if need be. The file is replaced whole or not at all.
 pub fn write_npy(path: impl AsRef<Path>, array: &ArrayRef<f64, impl Dimension>) -> Result<()> {
@@ -26,23 +27,18 @@ pub(crate) struct NpyWriter {
 impl NpyWriter {
     pub(crate) fn create(path: &Path, axes: usize) -> Result<Self> {
         let mut file = AtomicFile::create(path)?;
-        file.write_all(&header(&vec![0; axes])).map_err(Error::writing(path))?;
+        file.write_all(&header(&vec![0; axes])).map_err(writing(path))?;
         Ok(Self { path: path.into(), file })
     }
 
     /// Adds values in row-major order.
     pub(crate) fn append(&mut self, mut values: impl Iterator<Item = f64>) -> Result<()> {
-        values
-            .try_for_each(|value| self.file.write_all(&value.to_le_bytes()))
-            .map_err(Error::writing(&self.path))
+        values.try_for_each(|value| self.file.write_all(&value.to_le_bytes())).map_err(writing(&self.path))
     }
 
     /// The complete file, for the caller to commit. `shape` has as many axes as were announced.
     pub(crate) fn finish(mut self, shape: &[usize]) -> Result<AtomicFile> {
-        self.file
-            .rewind()
-            .and_then(|()| self.file.write_all(&header(shape)))
-            .map_err(Error::writing(&self.path))?;
+        self.file.rewind().and_then(|()| self.file.write_all(&header(shape))).map_err(writing(&self.path))?;
         Ok(self.file)
     }
 }

@@ -8,8 +8,9 @@ use super::cells::{self, Splitter};
 use super::number::Readings;
 use super::table::{Table, plain_name};
 use super::{Content, neuron_index};
+use crate::Result;
+use crate::fault::{at_line, in_file};
 use crate::names::shorten;
-use crate::{Error, Result};
 
 const MILLISECONDS: &[&str] = &[
     "timems",
@@ -56,7 +57,7 @@ const NAMES: &str = "`time_ms` and `neuron`";
 pub fn read_spike_times(path: impl AsRef<Path>) -> Result<Vec<(f64, usize)>> {
     let path = path.as_ref();
     let mut spikes = match Content::read(path)? {
-        Content::Array(array) => from_array(&array).map_err(|fault| Error::in_file(path, fault))?,
+        Content::Array(array) => from_array(&array).map_err(|fault| in_file(path, fault))?,
         Content::Text(text) => match first_train_line(&text) {
             Some(first) => from_trains(path, &text, first)?,
             None => from_table(path, &text)?,
@@ -105,7 +106,7 @@ fn from_table(path: &Path, text: &str) -> Result<Vec<(f64, usize)>> {
     let Some(header) = table.header(&known, NAMES)? else {
         let neurons = match table.width {
             0 => {
-                return Err(Error::in_file(
+                return Err(in_file(
                     path,
                     format!("the file is empty; for no spikes, keep the header {NAMES}"),
                 ));
@@ -116,7 +117,7 @@ fn from_table(path: &Path, text: &str) -> Result<Vec<(f64, usize)>> {
                     .map_err(|fault| format!("{fault}; without a header the columns are {NAMES}"))
             })?,
             width => {
-                return Err(Error::in_file(
+                return Err(in_file(
                     path,
                     format!("{width} columns and no header: name two of them {NAMES}"),
                 ));
@@ -124,7 +125,7 @@ fn from_table(path: &Path, text: &str) -> Result<Vec<(f64, usize)>> {
         };
         return Ok(table.column(0, spike_time)?.into_iter().zip(neurons).collect());
     };
-    let missing = |name| Error::at_line(path, header.line, format!("no column is named `{name}`"));
+    let missing = |name| at_line(path, header.line, format!("no column is named `{name}`"));
     let time = header.find(MILLISECONDS).or(header.find(SECONDS)).ok_or_else(|| missing("time_ms"))?;
     // `time_s` and `times` differ only in punctuation.
     let last_word =
@@ -177,14 +178,14 @@ fn from_trains(path: &Path, text: &str, first: usize) -> Result<Vec<(f64, usize)
         let message = format!(
             "`{times}` may be two times or one with a decimal comma: part the neuron from its list by a space"
         );
-        return Err(Error::at_line(path, line, message));
+        return Err(at_line(path, line, message));
     }
     let number = |cell: &str| {
         Readings::of(cell).point.ok_or_else(|| format!("`{}` is not a finite number", shorten(cell, 40)))
     };
     let mut spikes = Vec::new();
     for (line, (neuron, _, times)) in rows {
-        let at = |fault| Error::at_line(path, line, fault);
+        let at = |fault| at_line(path, line, fault);
         let neuron = number(neuron).and_then(neuron_index).map_err(at)?;
         for time in
             times.split(|c: char| c.is_whitespace() || ",;\"".contains(c)).filter(|time| !time.is_empty())

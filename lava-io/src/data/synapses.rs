@@ -7,7 +7,8 @@ use ndarray::Array2;
 use super::cells::Splitter;
 use super::table::{Table, plain_name};
 use super::{Content, matrix, neuron_index};
-use crate::{Error, Result};
+use crate::Result;
+use crate::fault::{at_line, in_file};
 
 const PRE: &[&str] =
     &["pre", "source", "from", "src", "presynaptic", "preid", "sourceid", "sourcenodeid", "i"];
@@ -36,9 +37,7 @@ pub struct SynapseList {
 pub fn read_synapses(path: impl AsRef<Path>) -> Result<SynapseList> {
     let path = path.as_ref();
     match Content::read(path)? {
-        Content::Array(_) => {
-            Err(Error::in_file(path, "a list of synapses is a CSV file; NPY holds a matrix"))
-        }
+        Content::Array(_) => Err(in_file(path, "a list of synapses is a CSV file; NPY holds a matrix")),
         Content::Text(text) => from_table(&Table::parse(path, &text, Splitter::detect(&text))?, None),
     }
 }
@@ -47,7 +46,7 @@ pub fn read_synapses(path: impl AsRef<Path>) -> Result<SynapseList> {
 fn from_table(table: &Table, shape: Option<(usize, usize)>) -> Result<SynapseList> {
     let (pre, post, weight, delay) = match table.header(&KNOWN, NAMES)? {
         Some(header) => {
-            let at = |message| Error::at_line(table.path, header.line, message);
+            let at = |message| at_line(table.path, header.line, message);
             let [pre, post, weight, delay] = KNOWN.map(|names| header.find(names));
             // Other columns are passed over, so a misspelt or differently scaled one must not be.
             for (column, name) in header.names.iter().enumerate() {
@@ -74,10 +73,10 @@ fn from_table(table: &Table, shape: Option<(usize, usize)>) -> Result<SynapseLis
             (0, 1, (table.width > 2).then_some(2), (table.width > 3).then_some(3))
         }
         None if table.lines.is_empty() => {
-            return Err(Error::in_file(table.path, "the file holds no numbers"));
+            return Err(in_file(table.path, "the file holds no numbers"));
         }
         None => {
-            return Err(Error::in_file(
+            return Err(in_file(
                 table.path,
                 format!("{} columns and no header: name them {NAMES}", table.width),
             ));
@@ -125,7 +124,7 @@ pub(crate) fn read_wiring(path: &Path, shape: (usize, usize), layout: Option<Lay
             "the matrix is {} × {}, but it needs a row for each of {post} targets and a column for each of {pre} sources{turned}",
             found.0, found.1
         );
-        if found == shape { Ok(Wiring::Matrix(matrix)) } else { Err(Error::in_file(path, message)) }
+        if found == shape { Ok(Wiring::Matrix(matrix)) } else { Err(in_file(path, message)) }
     };
     let text = match Content::read(path)? {
         Content::Array(_) if layout == Some(Layout::List) => return read_synapses(path).map(Wiring::List),
@@ -146,7 +145,7 @@ pub(crate) fn read_wiring(path: &Path, shape: (usize, usize), layout: Option<Lay
         Some(Layout::List) => as_list(),
         None if named_columns => as_list(),
         None => match (as_matrix(), as_list()) {
-            (Ok(_), Ok(_)) => Err(Error::in_file(
+            (Ok(_), Ok(_)) => Err(in_file(
                 path,
                 format!(
                     "this reads both as a matrix and as a list of synapses: give a list the header {NAMES}, or give the connection `layout = \"matrix\"`"

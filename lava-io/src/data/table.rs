@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::cells::{self, Splitter};
 use super::number::{self, Readings};
+use crate::Result;
+use crate::fault::at_line;
 use crate::names::shorten;
-use crate::{Error, Result};
 
 /// Titles and headers are looked for in so many lines.
 const PREAMBLE_LINES: usize = 50;
@@ -78,8 +79,28 @@ impl<'a> Table<'a> {
             }
             if is_comment { &mut table.comments } else { &mut table.headings }.insert(0, (number, names));
         }
+        table.join_units_row();
         table.fill(rows.filter(|&(number, _)| number >= first_data_line), &mut splitter)?;
         Ok(table)
+    }
+
+    /// Moves a row of units into the names above it, so that `time` over `s` reads as `time (s)`.
+    fn join_units_row(&mut self) {
+        let [(_, units), (_, names), ..] = self.headings.as_mut_slice() else { return };
+        let is_unit = |cell: &String| {
+            ["", "s", "sec", "ms", "us", "pa", "na", "ns", "mv"].contains(&plain_name(cell).as_str())
+        };
+        if units.len() > names.len() || !units.iter().all(is_unit) {
+            return;
+        }
+        for (name, unit) in names.iter_mut().zip(units.iter().map(|unit| plain_name(unit))) {
+            if !unit.is_empty()
+                && !name.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == unit)
+            {
+                *name += &format!(" ({unit})");
+            }
+        }
+        self.headings.remove(0);
     }
 
     fn fill<'t>(
@@ -107,7 +128,7 @@ impl<'a> Table<'a> {
                 let first = self.lines[0];
                 let message =
                     format!("this row has {} cells, but line {first} has {}", cells.len(), self.width);
-                return Err(Error::at_line(self.path, line, message));
+                return Err(at_line(self.path, line, message));
             }
             for (cell, fault) in cells.iter().zip(&mut self.faults) {
                 let value = decimals.read(cell, line, self.values.len());
@@ -120,7 +141,7 @@ impl<'a> Table<'a> {
         }
         decimals
             .settle(&mut self.values, splitter.delimiter)
-            .map_err(|(line, message)| Error::at_line(self.path, line, message))
+            .map_err(|(line, message)| at_line(self.path, line, message))
     }
 
     /// The nearest heading that has one of `known` names. A heading of the table's width without any is a fault.
@@ -133,7 +154,7 @@ impl<'a> Table<'a> {
                     self.lines[0],
                     self.width
                 );
-                return Err(Error::at_line(self.path, header.line, message));
+                return Err(at_line(self.path, header.line, message));
             }
             return Ok(Some(header));
         }
@@ -142,7 +163,7 @@ impl<'a> Table<'a> {
                 let names = shorten(&names.join(", "), 80);
                 let message =
                     format!("the header `{names}` does not say which column is which: name them {expected}");
-                Err(Error::at_line(self.path, *line, message))
+                Err(at_line(self.path, *line, message))
             }
             _ => Ok(None),
         }
@@ -177,7 +198,7 @@ impl<'a> Table<'a> {
         } else {
             format!("holds `{cell}`, which is not a finite number")
         };
-        Err(Error::at_line(self.path, *line, format!("column {} {what}", column + 1)))
+        Err(at_line(self.path, *line, format!("column {} {what}", column + 1)))
     }
 
     /// A column of numbers, each passed through `convert`.
@@ -187,7 +208,7 @@ impl<'a> Table<'a> {
         convert: impl Fn(f64) -> Result<T, String>,
     ) -> Result<Vec<T>> {
         self.check(column)?;
-        let at = |line, fault| Error::at_line(self.path, line, format!("column {}: {fault}", column + 1));
+        let at = |line, fault| at_line(self.path, line, format!("column {}: {fault}", column + 1));
         self.cells(column)
             .zip(&self.lines)
             .map(|(value, &line)| convert(value).map_err(|fault| at(line, fault)))
@@ -208,10 +229,14 @@ fn first_data_line<'t>(rows: impl Iterator<Item = (usize, &'t str)>, splitter: &
         let cells = splitter.split(text);
         let numbers = cells.iter().filter(|cell| Readings::of(cell).is_number()).count();
         // Pandas heads a matrix with an empty corner and the numbers of the columns.
-        let numbered = cells.len() > 1
+        let numbered = cells.len() > 2
             && cells[0].is_empty()
             && counts_up(cells[1..].iter().map(|cell| Readings::of(cell).point.unwrap_or(f64::NAN)));
-        let numbers = if numbered && head.iter().all(|row| row.numbers == 0) { 0 } else { numbers };
+        let numbers = if numbered && head.iter().all(|row| row.numbers == 0 && row.cells != cells.len()) {
+            0
+        } else {
+            numbers
+        };
         let starts_like_number =
             cells.first().is_some_and(|cell| number::starts_like_one(cell) && !cell.contains(' '));
         head.push(Row { line, cells: cells.len(), numbers, starts_like_number });

@@ -39,6 +39,7 @@ fn spike_files_as_people_save_them_read_alike() {
         "\"time_ms\",\"neuron\"\n\"1,5\",\"0\"\n\"2,125\",\"2\"\n\"1200\",\"1\"\n",
         ",sender,time_s,note\n0,0,0.0015,\n1,2,0.002125,late\n2,1,1.2,\n",
         "time_ms, neuron\n1.5, 0\ntime_ms, neuron\n2.125, 2\n1200, 1\n",
+        "time,neuron\n[s],\n0.0015,0\n0.002125,2\n1.2,1\n",
         "gid spike-times\n0 1.5\n1 1200\n2 2.125\n3\n",
     ];
     let utf16 =
@@ -83,6 +84,7 @@ fn faults_and_ambiguities_in_spike_files_are_named() {
     assert_fault(spikes("time_ms;neuron\n1,5;0\n2.5;1\n"), "`1,5` has a decimal comma, but `2.5` on line 3");
     assert_fault(spikes("time_ms\tneuron\n1,234\t0\n"), "decimal mark or a thousands separator");
     assert_fault(spikes("gid;spike-times\n0;4,5\n"), "two times or one");
+    assert_fault(spikes("time_ms,neuron\n,0\n2,1\n"), "data:2: column 1 is empty");
     assert_fault(spikes(""), "empty");
     assert_fault(spikes("PK\x03\x04"), "workbook");
 }

@@ -1,0 +1,139 @@
+//! One table of a network file.
+
+use std::fmt::Display;
+
+use crate::internal::document::{Item, Origin, Value};
+use crate::internal::text::unknown;
+use crate::{Error, Result, Shape};
+
+use super::FromKey;
+
+/// The keys given to one process or connection. Its errors name the file, the line and the key.
+#[derive(Clone, Debug)]
+pub struct Keys<'a> {
+    origin: &'a Origin,
+    /// How messages refer to the table, such as "process `exc`"; empty at the top of the file.
+    owner: String,
+    line: usize,
+    entries: &'a [(String, Item)],
+}
+
+impl<'a> Keys<'a> {
+    /// The value of `key`, if it is given.
+    pub fn get<T: FromKey>(&self, key: &str) -> Result<Option<T>> {
+        self.item(key).map(|item| T::from_item(item, Place { keys: self, key })).transpose()
+    }
+
+    /// The value of `key`, which must be given.
+    pub fn require<T: FromKey>(&self, key: &str) -> Result<T> {
+        self.get(key)?.ok_or_else(|| self.missing(key))
+    }
+
+    /// Passes `builder` through `set` if `key` is given, as in `keys.apply("rate_hz", source, Source::rate)?`.
+    pub fn apply<B, T: FromKey>(&self, key: &str, builder: B, set: impl FnOnce(B, T) -> B) -> Result<B> {
+        Ok(match self.get(key)? {
+            Some(value) => set(builder, value),
+            None => builder,
+        })
+    }
+
+    /// The value that `options` pairs with the word given for `key`.
+    pub fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)]) -> Result<Option<T>> {
+        let Some(word) = self.get::<String>(key)? else { return Ok(None) };
+        match options.iter().find(|(name, _)| *name == word) {
+            Some(&(_, value)) => Ok(Some(value)),
+            None => Err(self.invalid(key, unknown("choice", &word, options.iter().map(|(name, _)| *name)))),
+        }
+    }
+
+    /// The key `size`: a number of neurons, or a list of the lengths of their axes.
+    pub fn size(&self) -> Result<Shape> {
+        self.require("size")
+    }
+
+    /// Whether `key` is given.
+    pub fn has(&self, key: &str) -> bool {
+        self.item(key).is_some()
+    }
+
+    /// The spikes in the file that `key` names, as `(time in ms, neuron)`.
+    pub fn spike_file(&self, key: &str) -> Result<Vec<(f64, usize)>> {
+        let path: std::path::PathBuf = self.require(key)?;
+        (self.origin.read_spike_times)(&path).map_err(|error| self.invalid(key, error))
+    }
+
+    /// The error for `key`.
+    pub fn invalid(&self, key: &str, reason: impl Display) -> Error {
+        Place { keys: self, key }.fault(self.item(key).map_or(self.line, |item| item.line), reason)
+    }
+
+    pub(super) fn missing(&self, key: &str) -> Error {
+        self.fault(format!("the key `{key}` is missing"))
+    }
+
+    fn at(&self, line: usize, separator: &str, reason: impl Display) -> Error {
+        let separator = if self.owner.is_empty() { "" } else { separator };
+        let reason = format!("{}{separator}{reason}", self.owner);
+        Error::File { path: self.origin.path.clone(), line: (line > 0).then_some(line), reason }
+    }
+}
+
+/// For the reader of network files.
+#[doc(hidden)]
+impl<'a> Keys<'a> {
+    pub fn new(origin: &'a Origin, owner: String, item: &'a Item) -> Result<Self> {
+        let keys = Self { origin, owner, line: item.line, entries: &[] };
+        match &item.value {
+            Value::Table(entries) => Ok(Self { entries, ..keys }),
+            other => Err(keys.fault(format!("expected a table of keys, found {}", other.describe()))),
+        }
+    }
+
+    pub fn entries(&self) -> &'a [(String, Item)] {
+        self.entries
+    }
+
+    pub fn item(&self, key: &str) -> Option<&'a Item> {
+        self.entries.iter().find(|(name, _)| name == key).map(|(_, item)| item)
+    }
+
+    /// The error for the table as a whole.
+    pub fn fault(&self, reason: impl Display) -> Error {
+        self.at(self.line, ": ", reason)
+    }
+
+    pub fn allow_only<'k>(&self, known: impl Iterator<Item = &'k str> + Clone) -> Result<()> {
+        match self.entries.iter().find(|(key, _)| known.clone().all(|name| name != key)) {
+            Some((key, item)) => Err(self.at(item.line, ": ", unknown("key", key, known))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The key whose value is being read. Unnameable outside the crate, which seals [`FromKey`].
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    keys: &'a Keys<'a>,
+    key: &'a str,
+}
+
+impl Place<'_> {
+    pub(super) fn origin(&self) -> &Origin {
+        self.keys.origin
+    }
+
+    pub(super) fn fault(self, line: usize, reason: impl Display) -> Error {
+        self.keys.at(line, ", ", format!("`{}`: {reason}", self.key))
+    }
+
+    pub(super) fn expected(self, what: &str, item: &Item) -> Error {
+        let is_number = |text: &str| text.replace(',', ".").trim().parse::<f64>().is_ok();
+        let cure = match &item.value {
+            Value::Text(text) if is_number(text) => {
+                "; write numbers without quotes, and with a decimal point"
+            }
+            _ => "",
+        };
+        self.fault(item.line, format!("expected {what}, found {}{cure}", item.value.describe()))
+    }
+}
