@@ -1,1 +1,14 @@
-//! Run configuration, the compiler and the CPU engine.
+//! Compiles a network under a [`RunConfig`] and runs it as a [`Simulation`].
+//!
+//! Most programs use this crate through `lava`, which re-exports it.
+
+mod checkpoint;
+mod chip;
+mod compiler;
+mod config;
+mod cpu;
+mod engine;
+mod simulation;
+
+pub use config::{ProcessConfig, RunConfig};
+pub use simulation::{Placement, Simulation};

@@ -162,3 +162,19 @@ impl SynapseTable {
         Ok(())
     }
 }
+
+/// Checks values that are to be written to a projection's tables. The error is the reason why they cannot be held.
+pub fn check_values(
+    projection: &super::plan::Projection,
+    _var: SynapseVar,
+    values: &[f64],
+) -> Result<(), String> {
+    let coding = projection.coding;
+    let (low, high, slack) = (coding.load(coding.range.0), coding.load(coding.range.1), coding.load(0.5));
+    match values.iter().find(|&&value| value < low - slack || value > high + slack) {
+        Some(value) => Err(format!(
+            "{value} is outside {low} to {high}, which this connection's weights hold; their sign and exponent follow from the first weights"
+        )),
+        None => Ok(()),
+    }
+}

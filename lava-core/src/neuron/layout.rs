@@ -99,7 +99,8 @@ impl Layout {
         self.params.iter().chain(&self.derived)
     }
 
-    pub(crate) fn check(&self, process: &str) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check(&self, process: &str) -> Result<()> {
         let fields = self.inputs.len() + self.all_params().count() + self.state.len();
         if fields > Self::MAX_FIELDS || self.compartments == 0 {
             let reason = format!(

@@ -19,6 +19,7 @@ pub trait Scalar: Copy + Default + PartialEq + Send + Sync + 'static {
     fn decode(self, format: Format) -> f64;
     /// From accumulator units.
     fn from_f64(value: f64) -> Self;
+    fn to_f64(self) -> f64;
     fn plus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
     /// Zero in place of a number so small that it is about to turn denormal, which would be slow.
@@ -37,6 +38,8 @@ macro_rules! float_scalars {
             fn decode(self, _: Format) -> f64 { self.into() }
             #[inline(always)]
             fn from_f64(value: f64) -> Self { value as Self }
+            #[inline(always)]
+            fn to_f64(self) -> f64 { self.into() }
             #[inline(always)]
             fn plus(self, other: Self) -> Self { self + other }
             #[inline(always)]
@@ -71,6 +74,10 @@ impl Scalar for i32 {
     #[inline(always)]
     fn from_f64(value: f64) -> Self {
         value as i64 as i32
+    }
+    #[inline(always)]
+    fn to_f64(self) -> f64 {
+        self.into()
     }
     #[inline(always)]
     fn plus(self, other: Self) -> Self {

@@ -1,0 +1,121 @@
+//! Turns a network's graph into a static program: check, select models, lower, schedule.
+
+pub(crate) mod fields;
+mod links;
+mod lower;
+mod memory;
+pub(crate) mod partition;
+mod projection;
+mod schedule;
+mod select;
+pub(crate) mod vars;
+pub(crate) mod wiring;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use lava_core::internal::graph::{Graph, HostFactory};
+use lava_core::internal::plan::{Column, Plan};
+use lava_core::internal::shard::Slot;
+use lava_core::{Compiler, Error, Network, Result};
+
+use crate::engine::Engine;
+use crate::{Placement, RunConfig, Simulation};
+
+/// The longest epoch: it bounds the delay of a pause and the size of the buffers.
+const MAX_EPOCH: u64 = 64;
+
+/// Everything about a compiled network that never changes.
+pub(crate) struct Program {
+    pub(crate) graph: Graph,
+    pub(crate) config: RunConfig,
+    pub(crate) seed: u64,
+    pub(crate) plan: Arc<Plan>,
+    /// By process; `None` for one that has no model of its own.
+    pub(crate) placements: Vec<Option<Placement>>,
+    /// The populations after this many only pass a connection's output on to the host.
+    pub(crate) user_populations: usize,
+    pub(crate) hosts: Vec<HostPlan>,
+    /// By Var.
+    pub(crate) homes: Vec<Home>,
+    /// By recorder.
+    pub(crate) recorders: Vec<RecorderPlan>,
+    /// The most steps between two meetings of the workers.
+    pub(crate) epoch: u64,
+    pub(crate) max_delay: u64,
+    pub(crate) warnings: Vec<String>,
+}
+
+pub(crate) struct HostPlan {
+    pub(crate) process: usize,
+    pub(crate) factory: HostFactory,
+    pub(crate) self_contained: bool,
+    pub(crate) stage: usize,
+    /// Pairs of a port and its channel.
+    pub(crate) inputs: Vec<(usize, u32)>,
+    pub(crate) outputs: Vec<(usize, u32)>,
+    /// Pairs of a Var and its initial values.
+    pub(crate) vars: Vec<(usize, Column)>,
+    /// Pairs of a reference port and its Var.
+    pub(crate) references: Vec<(usize, usize)>,
+}
+
+/// Where the values of a Var are kept.
+#[derive(Clone, Debug)]
+pub(crate) enum Home {
+    /// In the shards. A connection with several targets has a slot for each, all alike.
+    Shards {
+        slots: Vec<Slot>,
+        size: usize,
+    },
+    Param {
+        population: usize,
+        field: usize,
+    },
+    Host {
+        host: usize,
+        place: usize,
+    },
+    /// Nowhere: they are made anew from the wiring when asked for.
+    FixedWeights {
+        projection: usize,
+    },
+    /// The selected model has no such field.
+    Missing,
+}
+
+pub(crate) struct RecorderPlan {
+    pub(crate) source: Source,
+    /// The size of the port or Var.
+    pub(crate) size: usize,
+    /// Empty for a recorder of all spikes.
+    pub(crate) elements: Vec<usize>,
+    pub(crate) interval: u64,
+}
+
+pub(crate) enum Source {
+    Spikes(u32),
+    Activation(u32),
+    Var(usize),
+    Constant(Vec<f64>),
+}
+
+impl Compiler for RunConfig {
+    type Output = Simulation;
+
+    fn compile(&self, network: &Network) -> Result<Simulation> {
+        self.check().map_err(|(_, reason)| Error::Config { place: "run config".into(), reason })?;
+        let program = Arc::new(lower::lower(network.graph(), self)?);
+        Ok(Simulation::new(Engine::build(program)?))
+    }
+}
+
+/// Runs code that a process supplied, turning a panic into an error that names the process.
+pub(crate) fn guarded<T>(process: &str, step: u64, code: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(code)).unwrap_or_else(|panic| {
+        let text =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let reason = format!("it panicked: {}", text.unwrap_or("no message"));
+        Err(Error::ProcessFailed { process: process.into(), step, reason })
+    })
+}

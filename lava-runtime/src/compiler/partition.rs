@@ -1,0 +1,82 @@
+//! Decides how many workers a plan is worth, and deals the CPU's neurons out to them.
+
+use std::ops::Range;
+
+use lava_core::Backend;
+use lava_core::internal::plan::Plan;
+
+use super::Program;
+
+/// Synapses name their targets in 16 bits.
+const MAX_SLICE: usize = 1 << 16;
+/// Slices start at multiples of the widest vector.
+const ALIGNMENT: usize = 16;
+/// A population is split only into slices that take at least this long a step.
+const MIN_SLICE_NS: f64 = 150.0;
+/// A worker must have this much to do between two meetings for a meeting to be worth its time.
+const MIN_EPOCH_NS: f64 = 1200.0;
+
+// A rough model of the cost of a step. It decides speed, never results.
+const NEURON_NS: f64 = 0.8;
+const SLICE_NS: f64 = 15.0;
+const SYNAPTIC_EVENT_NS: f64 = 0.5;
+const ASSUMED_RATE_HZ: f64 = 10.0;
+
+/// The neurons of one population that one worker updates as a unit.
+pub(crate) struct Share {
+    pub(crate) population: usize,
+    pub(crate) neurons: Range<usize>,
+}
+
+/// The cost of a step of each population; 0 for those on the chip.
+fn costs_ns(plan: &Plan) -> Vec<f64> {
+    let mut costs: Vec<f64> =
+        plan.populations.iter().map(|population| SLICE_NS + NEURON_NS * population.size as f64).collect();
+    for projection in &plan.projections {
+        let events = projection.wiring.summary().synapses * (ASSUMED_RATE_HZ * plan.dt_ms / 1000.0).min(1.0);
+        costs[projection.population] += events * SYNAPTIC_EVENT_NS;
+    }
+    costs
+        .iter()
+        .zip(&plan.populations)
+        .map(|(&cost, population)| if population.backend == Backend::Cpu { cost } else { 0.0 })
+        .collect()
+}
+
+pub(crate) fn worker_count(program: &Program, chip_ns: f64) -> usize {
+    let meetings = program.plan.stages as f64 / program.epoch as f64;
+    let worthwhile =
+        ((costs_ns(&program.plan).iter().sum::<f64>() + chip_ns) / meetings / MIN_EPOCH_NS) as usize;
+    match program.config.force_threads {
+        Some(forced) => forced,
+        None if worthwhile < 2 => 1,
+        None => worthwhile.min(program.config.threads.unwrap_or(usize::MAX)).min(cores()),
+    }
+}
+
+pub(crate) fn cores() -> usize {
+    static CORES: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+/// The shares of each worker, in the order of the plan.
+///
+/// A large population is spread over all workers, which balances them whatever its activity turns out to be.
+pub(crate) fn deal(program: &Program, workers: usize) -> Vec<Vec<Share>> {
+    let (plan, forced) = (&program.plan, program.config.force_threads.is_some());
+    let mut hands: Vec<(f64, Vec<Share>)> = (0..workers).map(|_| (0.0, Vec::new())).collect();
+    for (population, cost) in costs_ns(plan).into_iter().enumerate().filter(|&(_, cost)| cost > 0.0) {
+        let size = plan.populations[population].size;
+        let spread = if forced { workers } else { ((cost / MIN_SLICE_NS) as usize).clamp(1, workers) };
+        let slices = size.div_ceil(MAX_SLICE).next_multiple_of(spread);
+        let length = size.div_ceil(slices).next_multiple_of(ALIGNMENT);
+        for start in (0..size).step_by(length) {
+            let neurons = start..size.min(start + length);
+            if let Some((load, shares)) = hands.iter_mut().min_by(|a, b| a.0.total_cmp(&b.0)) {
+                *load += cost * neurons.len() as f64 / size as f64;
+                shares.push(Share { population, neurons });
+            }
+        }
+    }
+    hands.into_iter().map(|(_, shares)| shares).collect()
+}

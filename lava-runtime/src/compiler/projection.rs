@@ -1,0 +1,378 @@
+//! Lowers connection processes: one projection for each population input that a connection reaches.
+
+use std::sync::Arc;
+
+use lava_core::internal::coding::{CodingNeeds, WeightCoding};
+use lava_core::internal::graph::{Direction, Implementation, PayloadKind, SynapseModel};
+use lava_core::internal::plan::{Adjustable, Projection};
+use lava_core::internal::shard::Slot;
+use lava_core::internal::table::SynapseVar;
+use lava_core::internal::{Handle, binary_exponent};
+use lava_core::model::{Wiring, WiringContext};
+use lava_core::{Backend, Delays, Error, Format, Precision, Result};
+
+use super::fields::TOLERATED_SHIFT;
+use super::lower::Lowering;
+use super::select::Choice;
+use super::wiring::{Viewed, fold_bands};
+use super::{Home, guarded};
+use crate::Placement;
+
+lava_core::neuron! {
+    /// Passes what a connection delivers on to the host, as events.
+    struct Tap, TapPorts {
+        settings { frac: i8 = 0; }
+        inputs { a_in, format: Format::new(24, frac); }
+        layout { payload = Format::new(24, frac); }
+    }
+    fn update(n, step) {
+        step.send(n.a_in);
+    }
+}
+
+pub(super) struct ConnectionPlan<'a> {
+    process: usize,
+    model: &'a SynapseModel,
+    wiring: Arc<dyn Wiring>,
+    adjustable: bool,
+    source: u32,
+    projections: Vec<usize>,
+    /// The first of them that reaches its targets in their own order.
+    plain: Option<usize>,
+}
+
+impl<'a> Lowering<'a> {
+    /// Makes a connection's wiring, which is only a recipe, and estimates any process's bytes of memory.
+    pub(super) fn prepare(&mut self, process: usize, choice: &Choice<'a>, seed: u64) -> Result<f64> {
+        let (graph, name) = (self.graph, &self.graph.processes[process].name);
+        let size_of = |port: usize| graph.ports[port].shape.size() as f64;
+        let model = match choice.model {
+            Implementation::Synapses(synapses) => synapses.model(),
+            Implementation::Neuron { dynamics, .. } => {
+                let layout = dynamics.layout();
+                let arrays = 2 * layout.state.len() + layout.inputs.len() + 1;
+                let drawn = graph.processes[process]
+                    .vars
+                    .iter()
+                    .filter_map(|&(_, var)| graph.vars[var].initial.as_ref());
+                let varies =
+                    drawn.into_iter().any(|values| !matches!(values, lava_core::Values::Constant(_)));
+                let arrays = arrays + if varies { 2 * layout.all_params().count() } else { 0 };
+                return Ok(8.0 * arrays as f64 * self.spike_output(process)?.1 as f64);
+            }
+            Implementation::Host(_) => {
+                let vars = graph.processes[process]
+                    .vars
+                    .iter()
+                    .filter_map(|&(_, var)| graph.vars[var].shape.as_ref());
+                let ports = graph.processes[process].ports.iter().map(|&port| size_of(port));
+                return Ok(16.0 * vars.map(|shape| shape.size() as f64).chain(ports).sum::<f64>());
+            }
+        };
+        let (input, output) = (graph.port(model.input.id())?, graph.port(model.output.id())?);
+        if input.process != process || self.served(process, Direction::Out) != [output.id.index()] {
+            return Err(Error::unsupported(
+                name,
+                "a connection model must use the process's own input and its only output",
+            ));
+        }
+        let wiring = guarded(name, 0, || (model.wiring)(&WiringContext::new(name, graph.dt_ms, seed)))?;
+        let summary = wiring.summary();
+        if summary.delays.0 > summary.delays.1 || summary.delays.1 > Delays::MAX_STEPS {
+            return Err(Error::parameter(
+                name,
+                "delay",
+                format!("delays must be from 0 to {} steps", Delays::MAX_STEPS),
+            ));
+        }
+        let weights = model.weights.map(|var| graph.var(var.id())).transpose()?;
+        let is_referred = weights
+            .is_some_and(|var| graph.referrals.iter().any(|&(_, referred)| referred == var.id.index()));
+        let adjustable = model.adjustable || is_referred;
+        let (sources, targets) = (size_of(input.id.index()), size_of(output.id.index()));
+        let rows = sources * (targets / 65_536.0).ceil();
+        let groups = summary.synapses.min(rows * f64::from(summary.delays.1 - summary.delays.0 + 1));
+        let bytes = match (adjustable, wiring.convolution(), choice.placement.backend) {
+            (true, ..) => 40.0 * summary.synapses + 8.0 * targets * f64::from(summary.delays.1 + 1),
+            (_, Some(_), _) => 8.0 * targets,
+            (.., Backend::Cpu) => {
+                summary.synapses * if summary.weights.0 == summary.weights.1 { 2.0 } else { 10.0 }
+                    + 16.0 * groups
+                    + 4.0 * rows
+            }
+            _ => 16.0 * summary.synapses + 8.0 * sources,
+        };
+        let plan = ConnectionPlan {
+            process,
+            model,
+            wiring,
+            adjustable,
+            source: 0,
+            projections: Vec::new(),
+            plain: None,
+        };
+        self.connections.insert(output.id.index(), plan);
+        Ok(bytes)
+    }
+
+    /// The output ports of the connections, in the order in which those were added.
+    fn connection_ports(&self) -> Vec<usize> {
+        let mut ports: Vec<usize> = self.connections.keys().copied().collect();
+        ports.sort_unstable();
+        ports
+    }
+
+    pub(super) fn feed_connections(&mut self) -> Result<()> {
+        for port in self.connection_ports() {
+            let source = self.channel_into(self.connections[&port].model.input.id().index())?;
+            self.connections.entry(port).and_modify(|connection| connection.source = source);
+        }
+        Ok(())
+    }
+
+    pub(super) fn wire_population(&mut self, population: usize, process: usize) -> Result<()> {
+        let size = self.plan.populations[population].size;
+        for port in self.served(process, Direction::In) {
+            let (node, origins) = (&self.graph.ports[port], self.links.origins(port)?);
+            let input = self.plan.populations[population]
+                .layout
+                .inputs
+                .iter()
+                .position(|input| input.name == node.name);
+            let input = match input
+                .filter(|_| node.payload == PayloadKind::Activation && node.shape.size() == size)
+            {
+                Some(input) => input,
+                None if origins.is_empty() => continue,
+                None => {
+                    let reason = format!(
+                        "its model has no input `{}` of {size} elements; choose one that has",
+                        node.name
+                    );
+                    return Err(Error::unsupported(&self.graph.processes[process].name, reason));
+                }
+            };
+            let (synaptic, direct): (Vec<_>, Vec<_>) =
+                origins.into_iter().partition(|origin| self.connections.contains_key(&origin.port));
+            for origin in synaptic {
+                self.project(origin.port, origin.map, population, input)?;
+            }
+            if !direct.is_empty() {
+                let channel = self.sum(size, direct)?;
+                self.plan.populations[population].direct.push((input, channel));
+            }
+        }
+        Ok(())
+    }
+
+    fn project(
+        &mut self,
+        port: usize,
+        map: Option<Arc<[u32]>>,
+        population: usize,
+        input: usize,
+    ) -> Result<()> {
+        let (connection, target) = (&self.connections[&port], &self.plan.populations[population]);
+        let name = &self.graph.processes[connection.process].name;
+        if connection.adjustable && map.is_some() {
+            return Err(Error::unsupported(
+                name,
+                "weights that can change must reach a whole port, not a sliced, joined or transposed view",
+            ));
+        }
+        let coding = WeightCoding::choose(CodingNeeds {
+            format: connection.model.format,
+            payload: connection.model.payload,
+            weights: connection.wiring.summary().weights,
+            accumulator: (target.precision == Precision::Fixed).then(|| target.formats.inputs[input]),
+            learns: false,
+            convolution: connection.wiring.convolution().is_some(),
+        })
+        .map_err(|(parameter, reason)| Error::parameter(name, parameter, reason))?;
+        let (index, is_plain) = (self.plan.projections.len(), map.is_none());
+        let wiring = match map {
+            Some(map) => Arc::new(Viewed { inner: connection.wiring.clone(), map }),
+            None => connection.wiring.clone(),
+        };
+        let source = connection.source;
+        self.plan.projections.push(Projection {
+            name: name.clone(),
+            source,
+            population,
+            input,
+            wiring,
+            coding,
+            adjustable: None,
+        });
+        self.connections.entry(port).and_modify(|connection| {
+            connection.projections.push(index);
+            connection.plain = connection.plain.or(is_plain.then_some(index));
+        });
+        Ok(())
+    }
+
+    /// The channel on which the host hears the output of a connection, computed as for its first target.
+    pub(super) fn tap(&mut self, port: usize) -> Result<u32> {
+        let connection = &self.connections[&port];
+        let (precision, frac) =
+            match connection.projections.first().map(|&first| &self.plan.projections[first]) {
+                Some(first) => {
+                    let target = &self.plan.populations[first.population];
+                    (target.precision, target.formats.inputs[first.input].frac())
+                }
+                None if connection.model.format.integer_exponent().is_some() => (Precision::Fixed, 0),
+                None => {
+                    // Room for 8 bits of weight, and for 2^12 of the largest spikes at once.
+                    let (low, high) = connection.wiring.summary().weights;
+                    let largest = high.max(-low).max(f64::MIN_POSITIVE)
+                        * connection.model.payload.map_or(1.0, |format| format.range().1.sqrt());
+                    (self.config.cpu_precision(), (10 - binary_exponent(largest)).clamp(-60, 60))
+                }
+            };
+        let (name, size) =
+            (&self.graph.processes[connection.process].name, self.graph.ports[port].shape.size());
+        let (placement, population) =
+            (Placement { backend: Backend::Cpu, precision, tags: Vec::new() }, self.plan.populations.len());
+        let channel = self.push_population(
+            name,
+            size,
+            Arc::new(Tap::new(size).frac(frac as i8)),
+            &placement,
+            Vec::new(),
+            Vec::new(),
+        )?;
+        self.channels.insert(port, channel);
+        self.project(port, None, population, 0).map(|()| channel)
+    }
+
+    /// Gives each connection's Vars their home, and warns of what fixed point did to its weights.
+    pub(super) fn finish_connections(&mut self) -> Result<()> {
+        for recorder in &self.graph.recorders {
+            if let lava_core::internal::graph::Probe::Port(port) = recorder.probe {
+                self.channel_into(port)?;
+            }
+        }
+        for port in self.connection_ports() {
+            if self.connections[&port].projections.is_empty() {
+                // It reaches nothing, but its Vars still need a place.
+                self.tap(port)?;
+            }
+            let ConnectionPlan { process, model, adjustable, plain, ref projections, .. } =
+                self.connections[&port];
+            let (projections, name) = (projections.clone(), &self.graph.processes[process].name);
+            let target = &self.plan.populations[self.plan.projections[projections[0]].population];
+            if self
+                .config
+                .process
+                .get(name)
+                .and_then(|own| own.backend)
+                .is_some_and(|pinned| pinned != target.backend)
+            {
+                return Err(Error::unsupported(
+                    name,
+                    format!("a connection runs where its target does; pin `{}` instead", target.name),
+                ));
+            }
+            if let Some(placement) = &mut self.placements[process] {
+                (placement.backend, placement.precision) = (target.backend, target.precision);
+            }
+            for &projection in &projections {
+                let warning = self.quantisation_warning(projection)?;
+                self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
+            }
+            let mut home = plain.map_or(Home::Missing, |projection| Home::FixedWeights { projection });
+            if adjustable {
+                let firsts = self.firsts(projections[0])?;
+                let slots = projections
+                    .iter()
+                    .map(|&projection| Slot::Synaptic { projection, var: SynapseVar::Weights });
+                home = Home::Shards { slots: slots.collect(), size: firsts[firsts.len() - 1] };
+                for &projection in &projections {
+                    self.plan.projections[projection].adjustable =
+                        Some(Adjustable { firsts: firsts.clone() });
+                }
+            }
+            model.weights.inspect(|var| self.homes[var.id().index()] = home);
+        }
+        Ok(())
+    }
+
+    /// For each target, and one past the last, the number of synapses onto earlier targets.
+    fn firsts(&self, projection: usize) -> Result<Arc<[usize]>> {
+        let bands = fold_bands(
+            &self.plan,
+            projection,
+            |band| (band.start, vec![0; band.len()]),
+            |(first, counts), _, row| {
+                row.iter().for_each(|synapse| counts[synapse.target as usize - *first] += 1);
+            },
+        )?;
+        let totals = bands.into_iter().flat_map(|(_, counts)| counts).scan(0, |total, count: usize| {
+            *total += count;
+            Some(*total)
+        });
+        Ok([0].into_iter().chain(totals).collect())
+    }
+
+    fn quantisation_warning(&self, index: usize) -> Result<Option<String>> {
+        let Projection { name, wiring, coding, .. } = &self.plan.projections[index];
+        if !coding.fixed && !coding.is_integer() {
+            return Ok(None);
+        }
+        let note = |moved: &mut Moved, weight: f64| moved.note(weight, coding.load(coding.store(weight)));
+        let (mut moved, (low, high)) = (Moved::default(), wiring.summary().weights);
+        if low == high {
+            note(&mut moved, low);
+        } else if let Some(convolution) = wiring.convolution() {
+            convolution.kernel.iter().for_each(|&weight| note(&mut moved, weight));
+        } else {
+            let bands = fold_bands(
+                &self.plan,
+                index,
+                |_| Moved::default(),
+                |moved, _, row| row.iter().for_each(|synapse| note(moved, synapse.weight)),
+            )?;
+            moved = bands.into_iter().fold(moved, Moved::merged);
+        }
+        let Moved { total, erased, shifted, largest: (weight, held) } = moved;
+        Ok((erased + shifted > 0).then(|| match total {
+            1 => format!("connection `{name}`: fixed point holds the weight {weight} as {held}"),
+            _ => format!(
+                "connection `{name}`: of {total} weights, fixed point erases {erased} and moves {shifted} more by over 5%, \
+                 the largest of them from {weight} to {held}"
+            ),
+        }))
+    }
+}
+
+/// A tally of what storing did to weights.
+#[derive(Default)]
+struct Moved {
+    total: u64,
+    erased: u64,
+    shifted: u64,
+    /// The largest weight that was erased or shifted, and what became of it.
+    largest: (f64, f64),
+}
+
+impl Moved {
+    fn note(&mut self, weight: f64, held: f64) {
+        self.total += 1;
+        if (weight - held).abs() > TOLERATED_SHIFT * weight.abs() {
+            *(if held == 0.0 { &mut self.erased } else { &mut self.shifted }) += 1;
+            if weight.abs() > self.largest.0.abs() {
+                self.largest = (weight, held);
+            }
+        }
+    }
+
+    fn merged(self, other: Self) -> Self {
+        let largest = if other.largest.0.abs() > self.largest.0.abs() { other.largest } else { self.largest };
+        Self {
+            total: self.total + other.total,
+            erased: self.erased + other.erased,
+            shifted: self.shifted + other.shifted,
+            largest,
+        }
+    }
+}

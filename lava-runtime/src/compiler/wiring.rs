@@ -1,0 +1,91 @@
+//! Work on whole wirings: seeing one through a view, and passes over all its synapses.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lava_core::Result;
+use lava_core::internal::graph::ABSENT;
+use lava_core::internal::plan::Plan;
+use lava_core::model::{Synapse, Wiring, WiringSummary};
+use rayon::prelude::*;
+
+use super::guarded;
+
+/// The targets that one task of a pass visits.
+const BAND: usize = 8192;
+
+/// A wiring whose targets are rearranged by a view.
+pub(super) struct Viewed {
+    pub(super) inner: Arc<dyn Wiring>,
+    pub(super) map: Arc<[u32]>,
+}
+
+impl Wiring for Viewed {
+    fn summary(&self) -> WiringSummary {
+        let mut summary = self.inner.summary();
+        summary.synapses *=
+            self.map.iter().filter(|&&to| to != ABSENT).count() as f64 / self.map.len() as f64;
+        summary
+    }
+
+    fn visit(&self, targets: Range<usize>, row: &mut dyn FnMut(usize, &[Synapse])) {
+        let wanted = |to: &u32| targets.contains(&(*to as usize));
+        let (Some(first), Some(last)) = (self.map.iter().position(wanted), self.map.iter().rposition(wanted))
+        else {
+            return;
+        };
+        let mut moved = Vec::new();
+        self.inner.visit(first..last + 1, &mut |source, synapses| {
+            moved.clear();
+            let mapped = synapses
+                .iter()
+                .map(|synapse| Synapse { target: self.map[synapse.target as usize], ..*synapse });
+            moved.extend(mapped.filter(|synapse| wanted(&synapse.target)));
+            moved.sort_by_key(|synapse| synapse.target);
+            row(source, &moved);
+        });
+    }
+}
+
+/// Folds the rows of a projection into one value for each band of targets, in parallel.
+pub(crate) fn fold_bands<T: Send>(
+    plan: &Plan,
+    projection: usize,
+    start: impl Fn(Range<usize>) -> T + Sync,
+    fold: impl Fn(&mut T, usize, &[Synapse]) + Sync,
+) -> Result<Vec<T>> {
+    let projection = &plan.projections[projection];
+    let (sources, targets) =
+        (plan.channels[projection.source as usize].size, plan.populations[projection.population].size);
+    let band = |index: usize| {
+        let band = index * BAND..targets.min((index + 1) * BAND);
+        let mut value = start(band.clone());
+        guarded(&projection.name, 0, || {
+            projection.visit_checked(sources, band, &mut |source, row| fold(&mut value, source, row))
+        })?;
+        Ok(value)
+    };
+    (0..targets.div_ceil(BAND)).into_par_iter().map(band).collect()
+}
+
+pub(crate) fn count(plan: &Plan, projection: usize) -> Result<u64> {
+    Ok(fold_bands(plan, projection, |_| 0, |count, _, row| *count += row.len() as u64)?.iter().sum())
+}
+
+/// Each synapse with its source and its weight as stored, by target and then by source.
+pub(crate) fn list(plan: &Plan, projection: usize) -> Result<Vec<(usize, Synapse)>> {
+    let coding = plan.projections[projection].coding;
+    let bands = fold_bands(
+        plan,
+        projection,
+        |_| Vec::new(),
+        |list, source, row| {
+            list.extend(row.iter().map(|synapse| {
+                (source, Synapse { weight: coding.load(coding.store(synapse.weight)), ..*synapse })
+            }));
+        },
+    )?;
+    let mut synapses = bands.concat();
+    synapses.sort_by_key(|(_, synapse)| synapse.target);
+    Ok(synapses)
+}

@@ -1,0 +1,167 @@
+//! Spikes that wait out their delay, and their delivery into a slice's inputs.
+//!
+//! What waits is a reference to a group of synapses, not their weights. So the only array that synapses write is
+//! the input itself, which stays in the cache, and the groups that come next are known in time to prefetch them.
+
+use fearless_simd::Simd;
+use lava_core::internal::kernel::{Block, Scalar, Vectorised};
+use lava_core::internal::shard::Event;
+
+use super::storage::{Group, Storage};
+
+/// How many groups ahead to prefetch.
+const LOOKAHEAD: usize = 6;
+
+#[derive(Clone, Copy)]
+struct Due {
+    group: Group,
+    storage: u32,
+    /// The step of the spike, in 32 bits. With `storage`, it tells which groups are summed before they are scaled.
+    sent: u32,
+    payload: f64,
+}
+
+/// All the fixed synapses of a slice.
+pub(super) struct Delivery<T> {
+    pub(super) storages: Vec<Storage<T>>,
+    /// Where each storage's input starts in the block.
+    offsets: Vec<usize>,
+    /// What is due in each step to come, in the order of sending. The length is a power of two.
+    queues: Vec<Vec<Due>>,
+    /// For codings that are not linear.
+    sums: Vec<f64>,
+    pub(super) saturations: u64,
+}
+
+impl<T: Scalar> Delivery<T> {
+    pub(super) fn new(storages: Vec<Storage<T>>, block: &Block<T>, max_delay: usize) -> Self {
+        let needs_sums = storages.iter().any(|storage| !storage.coding.is_linear());
+        Self {
+            offsets: storages.iter().map(|storage| block.input_offset(storage.input)).collect(),
+            queues: vec![Vec::new(); (max_delay + 1).next_power_of_two()],
+            sums: vec![0.0; if needs_sums { block.neurons().len() } else { 0 }],
+            saturations: 0,
+            storages,
+        }
+    }
+
+    /// Queues what `spikes` of one step send through a storage, unless it would arrive before step `from`.
+    #[inline(always)]
+    pub(super) fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64) {
+        let (synapses, mask) = (&self.storages[storage as usize], self.queues.len() - 1);
+        for spike in spikes {
+            let (payload, clipped) = synapses.coding.payload(spike.value);
+            synapses.for_each_group(spike.index as usize, |group| {
+                let arrival = spike.step + 1 + u64::from(group.delay);
+                if arrival >= from {
+                    self.queues[arrival as usize & mask].push(Due {
+                        group,
+                        storage,
+                        sent: spike.step as u32,
+                        payload,
+                    });
+                }
+                if clipped {
+                    let weights =
+                        synapses.weights.iter().skip(group.weights as usize).take(group.len as usize);
+                    self.saturations += (group.len as usize
+                        - weights.filter(|&&weight| weight == T::default()).count())
+                        as u64;
+                }
+            });
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_due(&self, step: u64) -> bool {
+        !self.queues[step as usize & (self.queues.len() - 1)].is_empty()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.queues.iter_mut().for_each(Vec::clear);
+    }
+}
+
+/// Adds all that is due in `step` to the block's inputs.
+pub(super) struct Deliver<'a, T> {
+    pub(super) delivery: &'a mut Delivery<T>,
+    pub(super) arrays: &'a mut [T],
+    pub(super) step: u64,
+}
+
+impl<T: Scalar> Vectorised for Deliver<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        let Delivery { storages, offsets, queues, sums, .. } = self.delivery;
+        let slot = self.step as usize & (queues.len() - 1);
+        let queue = &mut queues[slot];
+        for (place, due) in queue.iter().enumerate() {
+            if let Some(ahead) = queue.get(place + LOOKAHEAD).filter(|ahead| !ahead.group.dense) {
+                prefetch(
+                    storages[ahead.storage as usize]
+                        .targets()
+                        .as_ptr()
+                        .wrapping_add(ahead.group.targets as usize),
+                );
+            }
+            let storage = &storages[due.storage as usize];
+            let input = &mut self.arrays[offsets[due.storage as usize]..][..storage.target_count()];
+            if !T::FIXED || storage.coding.is_linear() {
+                if due.payload == 1.0 {
+                    spread(storage, due.group, input, T::plus);
+                } else {
+                    let payload = T::from_f64(due.payload);
+                    spread(storage, due.group, input, |sum, weight| sum.plus(weight.times(payload)));
+                }
+                continue;
+            }
+            spread(storage, due.group, sums, |sum, weight| sum + weight.to_f64() * due.payload);
+            if queue.get(place + 1).is_none_or(|next| (next.storage, next.sent) != (due.storage, due.sent)) {
+                for (value, sum) in input.iter_mut().zip(sums.iter_mut()).filter(|(_, sum)| **sum != 0.0) {
+                    *value = value.plus(T::from_f64(storage.coding.deposit(std::mem::take(sum))));
+                }
+            }
+        }
+        queue.clear();
+    }
+}
+
+/// Folds each weight of a group into its target's element of `sums`.
+#[inline(always)]
+fn spread<T: Scalar, U: Copy>(storage: &Storage<T>, group: Group, sums: &mut [U], add: impl Fn(U, T) -> U) {
+    let (start, len) = (group.targets as usize, group.len as usize);
+    let weights = || &storage.weights[group.weights as usize..][..len];
+    if group.dense {
+        let sums = &mut sums[start..][..len];
+        match storage.shared_weight {
+            Some(weight) => sums.iter_mut().for_each(|sum| *sum = add(*sum, weight)),
+            None => sums.iter_mut().zip(weights()).for_each(|(sum, &weight)| *sum = add(*sum, weight)),
+        }
+        return;
+    }
+    assert!(sums.len() >= storage.target_count());
+    let mut add_at = |target: u16, weight: T| {
+        // SAFETY: a storage's targets are below its `target_count`, which `sums` has just been found to reach.
+        let sum = unsafe { sums.get_unchecked_mut(usize::from(target)) };
+        *sum = add(*sum, weight);
+    };
+    let targets = &storage.targets()[start..][..len];
+    match storage.shared_weight {
+        Some(weight) => targets.iter().for_each(|&target| add_at(target, weight)),
+        None => targets.iter().zip(weights()).for_each(|(&target, &weight)| add_at(target, weight)),
+    }
+}
+
+/// Asks for the first three cache lines at `address`.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn prefetch(address: *const u16) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..3 {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and a prefetch accesses no memory, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.wrapping_add(32 * line).cast()) };
+    }
+}

@@ -1,0 +1,278 @@
+//! A run of one population's neurons, with everything that feeds them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fearless_simd::Simd;
+use lava_core::internal::MAX_ELAPSED;
+use lava_core::internal::kernel::{Block, Dynamics, Scalar, Tick, Vectorised, Vectors};
+use lava_core::internal::plan::{Column, Plan};
+use lava_core::internal::shard::{Event, Slot, Snapshot, events_of, overlap};
+use lava_core::internal::table::SynapseTable;
+use lava_core::{Error, Random, Result};
+use rayon::prelude::*;
+
+use super::delivery::{Deliver, Delivery};
+use super::storage::Storage;
+use crate::compiler::guarded;
+use crate::compiler::partition::Share;
+
+/// The steps between two sweeps for denormal and non-finite state. Sweeps fall on fixed steps, so they change
+/// the same numbers however a run is cut.
+const SWEEP_INTERVAL: u64 = 64;
+
+/// A `Slice` of any precision. The methods are those of `Shard`, for one slice.
+pub(super) trait AnySlice: Send {
+    fn advance(&mut self, steps: Range<u64>, heard: &[Event], out: &mut Vec<Event>) -> Result<()>;
+    fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64);
+    fn step_tables(&mut self, steps: Range<u64>, heard: &[Event]);
+    fn check_finite(&self, step: u64) -> Result<()>;
+    fn read(&self, slot: Slot, first: usize, out: &mut [f64]);
+    fn write(&mut self, slot: Slot, values: &Column);
+    fn reset(&mut self, origin: u64);
+    fn save(&self, snapshot: &mut Snapshot);
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<()>;
+    fn saturations(&self) -> u64;
+    fn synapses(&self) -> u64;
+}
+
+pub(super) struct Slice<T> {
+    block: Block<T>,
+    delivery: Delivery<T>,
+    dynamics: Arc<dyn Dynamics>,
+    random: Random,
+    vectors: Vectors,
+    origin: u64,
+    output: u32,
+    direct: Vec<(usize, u32)>,
+    tables: Vec<Table<T>>,
+    plan: Arc<Plan>,
+    population: usize,
+}
+
+/// Synapses that can change. A spike takes the weight that they have when it is sent, so the weights wait here.
+struct Table<T> {
+    synapses: SynapseTable,
+    source: u32,
+    input: usize,
+    /// A row of the slice's neurons for each step to come.
+    waiting: Vec<Vec<T>>,
+}
+
+impl<T: Scalar> Slice<T> {
+    pub(super) fn build(
+        plan: &Arc<Plan>,
+        share: &Share,
+        projections: &[usize],
+        vectors: Vectors,
+    ) -> Result<Self> {
+        let (population, neurons) = (&plan.populations[share.population], &share.neurons);
+        let (fixed, adjustable): (Vec<usize>, Vec<usize>) =
+            projections.iter().partition(|&&index| plan.projections[index].adjustable.is_none());
+        let max_delay = |index: usize| plan.projections[index].wiring.summary().delays.1 as usize;
+        let storage = |&index: &usize| {
+            guarded(&plan.projections[index].name, 0, || Storage::build(plan, index, neurons.clone()))
+        };
+        let table = |&index: &usize| {
+            Ok(Table {
+                synapses: SynapseTable::new(plan, index, neurons.clone())?,
+                source: plan.projections[index].source,
+                input: plan.projections[index].input,
+                waiting: vec![vec![T::default(); neurons.len()]; max_delay(index) + 1],
+            })
+        };
+        let block = Block::new(population, neurons.clone());
+        let storages = fixed.par_iter().map(storage).collect::<Result<_>>()?;
+        Ok(Self {
+            delivery: Delivery::new(storages, &block, fixed.into_iter().map(max_delay).max().unwrap_or(0)),
+            block,
+            dynamics: population.dynamics.clone(),
+            random: population.random.clone(),
+            vectors,
+            origin: 0,
+            output: population.output,
+            direct: population.direct.clone(),
+            tables: adjustable.par_iter().map(table).collect::<Result<_>>()?,
+            plan: plan.clone(),
+            population: share.population,
+        })
+    }
+
+    /// Adds what comes from tables and straight from the host in `step`.
+    fn receive_the_rest(&mut self, step: u64, heard: &[Event]) {
+        for table in &mut self.tables {
+            let slot = (step % table.waiting.len() as u64) as usize;
+            for (sum, waiting) in self.block.input_mut(table.input).iter_mut().zip(&mut table.waiting[slot]) {
+                *sum = sum.plus(std::mem::take(waiting));
+            }
+        }
+        let neurons = self.block.neurons();
+        for &(input, channel) in &self.direct {
+            let format = self.block.formats().inputs[input];
+            for event in events_of(heard, step, channel)
+                .iter()
+                .filter(|event| neurons.contains(&(event.index as usize)))
+            {
+                self.block.saturations += u64::from(T::FIXED && format.encode(event.value).1);
+                let sum = &mut self.block.input_mut(input)[event.index as usize - neurons.start];
+                *sum = sum.plus(T::encode(event.value, format));
+            }
+        }
+    }
+
+    fn not_finite(&self, found: Option<(usize, usize)>, step: u64) -> Result<()> {
+        let Some((field, neuron)) = found else { return Ok(()) };
+        let population = &self.plan.populations[self.population];
+        let (process, var) = (population.name.clone(), population.layout.state[field].name.clone());
+        Err(Error::NotFinite {
+            process,
+            var,
+            neuron,
+            time_ms: (step as f64 * self.plan.dt_ms * 1e9).round() / 1e9,
+        })
+    }
+
+    /// The key of a table's waiting input, and its length over the whole population.
+    fn waiting_array(&self, table: &Table<T>) -> (String, usize) {
+        (
+            format!("cpu/{}/waiting", table.synapses.projection()),
+            table.waiting.len() * self.plan.populations[self.population].size,
+        )
+    }
+}
+
+struct Sweep<'a, T>(&'a mut Block<T>);
+
+impl<T: Scalar> Vectorised for Sweep<'_, T> {
+    type Output = Option<(usize, usize)>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) -> Self::Output {
+        self.0.sweep()
+    }
+}
+
+impl<T: Scalar> AnySlice for Slice<T> {
+    fn advance(&mut self, steps: Range<u64>, heard: &[Event], out: &mut Vec<Event>) -> Result<()> {
+        for step in steps {
+            if self.delivery.is_due(step) {
+                self.vectors.run(Deliver {
+                    delivery: &mut self.delivery,
+                    arrays: self.block.arrays_mut(),
+                    step,
+                });
+            }
+            if !(self.tables.is_empty() && self.direct.is_empty()) {
+                self.receive_the_rest(step, heard);
+            }
+            let elapsed = (step - self.origin).min(MAX_ELAPSED) as i32;
+            let tick = Tick { vectors: self.vectors, random: &self.random, step, elapsed };
+            if T::step(&*self.dynamics, &mut self.block, &tick) {
+                let channel = self.output;
+                self.block.for_each_spike(|index, value| {
+                    out.push(Event { step, channel, index: index as u32, value })
+                });
+            }
+            if !T::FIXED && (step + 1).is_multiple_of(SWEEP_INTERVAL) {
+                let found = self.vectors.run(Sweep(&mut self.block));
+                self.not_finite(found, step + 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64) {
+        self.delivery.enqueue(storage, spikes, from);
+    }
+
+    fn step_tables(&mut self, steps: Range<u64>, heard: &[Event]) {
+        for Table { synapses, source, waiting, .. } in &mut self.tables {
+            for step in steps.clone() {
+                let (next, slots) = (((step + 1) % waiting.len() as u64) as usize, waiting.len());
+                let work =
+                    synapses.step(step, events_of(heard, step, *source), heard, |target, delay, value| {
+                        let slot = if next + delay < slots { next + delay } else { next + delay - slots };
+                        let sum = &mut waiting[slot][target];
+                        *sum = sum.plus(T::from_f64(value));
+                    });
+                self.block.saturations += work.saturations;
+            }
+        }
+    }
+
+    fn check_finite(&self, step: u64) -> Result<()> {
+        self.not_finite(self.block.find_not_finite(), step)
+    }
+
+    fn read(&self, slot: Slot, first: usize, out: &mut [f64]) {
+        match slot {
+            Slot::State { field, .. } => {
+                let (own, places) = overlap(self.block.neurons(), first, out.len());
+                self.block.read_state(field, own, &mut out[places]);
+            }
+            Slot::Synaptic { projection, var } => {
+                let tables = self.tables.iter().filter(|table| table.synapses.projection() == projection);
+                tables.for_each(|table| table.synapses.read(var, first, out));
+            }
+            Slot::Param { .. } => {}
+        }
+    }
+
+    fn write(&mut self, slot: Slot, values: &Column) {
+        match slot {
+            Slot::State { field, .. } => self.block.set_state(field, values),
+            Slot::Param { field, .. } => self.block.set_param(field, values),
+            Slot::Synaptic { projection, var } => {
+                let tables = self.tables.iter_mut().filter(|table| table.synapses.projection() == projection);
+                tables.for_each(|table| table.synapses.write(var, values));
+            }
+        }
+    }
+
+    fn reset(&mut self, origin: u64) {
+        self.origin = origin;
+        self.delivery.clear();
+        for table in &mut self.tables {
+            table.synapses.reset(origin);
+            table.waiting.iter_mut().for_each(|row| row.fill(T::default()));
+        }
+    }
+
+    fn save(&self, snapshot: &mut Snapshot) {
+        for table in &self.tables {
+            table.synapses.save(snapshot);
+            let (key, len) = self.waiting_array(table);
+            for (saved, row) in
+                snapshot.array_mut(key, len).chunks_mut(len / table.waiting.len()).zip(&table.waiting)
+            {
+                saved[self.block.neurons()]
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(saved, value)| *saved = value.to_f64());
+            }
+        }
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
+        for index in 0..self.tables.len() {
+            let (key, len) = self.waiting_array(&self.tables[index]);
+            let Table { synapses, waiting, .. } = &mut self.tables[index];
+            synapses.restore(snapshot)?;
+            for (saved, row) in snapshot.array(&key, len)?.chunks(len / waiting.len()).zip(waiting) {
+                row.iter_mut()
+                    .zip(&saved[self.block.neurons()])
+                    .for_each(|(value, &saved)| *value = T::from_f64(saved));
+            }
+        }
+        Ok(())
+    }
+
+    fn saturations(&self) -> u64 {
+        self.block.saturations + self.delivery.saturations
+    }
+
+    fn synapses(&self) -> u64 {
+        let fixed = self.delivery.storages.iter().map(|storage| storage.synapses);
+        fixed.chain(self.tables.iter().map(|table| table.synapses.synapses() as u64)).sum()
+    }
+}

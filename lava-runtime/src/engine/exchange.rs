@@ -1,0 +1,210 @@
+//! How workers meet: the one seam between the step loop and whatever carries data between them.
+
+use std::cell::UnsafeCell;
+use std::sync::atomic::Ordering::{Acquire, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+use crossbeam_utils::CachePadded;
+use lava_core::internal::host::Halt;
+use lava_core::internal::plan::Column;
+use lava_core::internal::shard::{Outbox, Slot};
+
+use crate::compiler::partition::cores;
+
+/// How often a waiting thread polls before it parks: some hundreds of microseconds.
+const SPINS: u32 = 10_000;
+
+/// What one party tells all the others.
+#[derive(Default)]
+pub(super) struct Packet {
+    pub(super) outbox: Outbox,
+    /// For each party in turn, its parts of the Vars that reference ports read.
+    pub(super) reads: Vec<f64>,
+    pub(super) writes: Vec<(Slot, Column)>,
+    pub(super) halt: Option<Halt>,
+    /// Whether the engine wants its workers back for a moment.
+    pub(super) recall: bool,
+}
+
+impl Packet {
+    fn clear(&mut self) {
+        self.outbox.events.clear();
+        self.outbox.messages.clear();
+        self.reads.clear();
+        self.writes.clear();
+        (self.halt, self.recall) = (None, false);
+    }
+
+    fn append(&mut self, other: &Self) {
+        self.outbox.events.extend_from_slice(&other.outbox.events);
+        self.outbox.messages.extend_from_slice(&other.outbox.messages);
+        self.reads.extend_from_slice(&other.reads);
+        self.writes.extend_from_slice(&other.writes);
+        (self.halt, self.recall) = (self.halt.max(other.halt), self.recall | other.recall);
+    }
+}
+
+/// A party has left for good, so the meeting cannot take place.
+pub(super) struct Abandoned;
+
+pub(super) trait Exchange {
+    /// Waits for all parties, and replaces `packet` by the sum of theirs in the order of the parties.
+    fn exchange(&mut self, packet: &mut Packet) -> Result<(), Abandoned>;
+}
+
+/// The exchange of a thread that runs all the workers itself.
+pub(super) struct Alone;
+
+impl Exchange for Alone {
+    #[inline(always)]
+    fn exchange(&mut self, _: &mut Packet) -> Result<(), Abandoned> {
+        Ok(())
+    }
+}
+
+/// A packet, and the number of the meeting for which it was laid down.
+#[derive(Default)]
+#[repr(C)]
+struct Tray {
+    meeting: AtomicU64,
+    packet: UnsafeCell<Packet>,
+}
+
+// SAFETY: `Seat::exchange` is the only code that touches `packet`, and never lets a write meet another access.
+unsafe impl Sync for Tray {}
+
+/// Where threads meet. Each has two trays and uses them in turn.
+pub(super) struct Board {
+    trays: Vec<[CachePadded<Tray>; 2]>,
+    spins: u32,
+    abandoned: AtomicBool,
+    parked: AtomicUsize,
+    lock: Mutex<()>,
+    wakeup: Condvar,
+}
+
+/// One thread's place at a board.
+pub(super) struct Seat {
+    board: Arc<Board>,
+    place: usize,
+    meeting: u64,
+}
+
+impl Board {
+    pub(super) fn with_seats(count: usize) -> (Arc<Self>, Vec<Seat>) {
+        let board = Arc::new(Self {
+            trays: (0..count).map(|_| Default::default()).collect(),
+            // With more threads than cores, a spinning thread would only keep the awaited one from running.
+            spins: if count > cores() { 0 } else { SPINS },
+            abandoned: AtomicBool::new(false),
+            parked: AtomicUsize::new(0),
+            lock: Mutex::new(()),
+            wakeup: Condvar::new(),
+        });
+        (board.clone(), (0..count).map(|place| Seat { board: board.clone(), place, meeting: 0 }).collect())
+    }
+
+    /// Ends every wait for a party that has not come, now and later.
+    pub(super) fn abandon(&self) {
+        self.abandoned.store(true, SeqCst);
+        self.wake();
+    }
+
+    fn wake(&self) {
+        if self.parked.load(SeqCst) > 0 {
+            let _held = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
+            self.wakeup.notify_all();
+        }
+    }
+
+    fn wait_for(&self, tray: &Tray, meeting: u64) -> Result<(), Abandoned> {
+        for _ in 0..=self.spins {
+            if tray.meeting.load(Acquire) == meeting {
+                return Ok(());
+            }
+            std::hint::spin_loop();
+        }
+        let has_come = || tray.meeting.load(SeqCst) == meeting;
+        let held = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
+        self.parked.fetch_add(1, SeqCst);
+        drop(self.wakeup.wait_while(held, |()| !has_come() && !self.abandoned.load(SeqCst)));
+        self.parked.fetch_sub(1, SeqCst);
+        if has_come() { Ok(()) } else { Err(Abandoned) }
+    }
+}
+
+impl Exchange for Seat {
+    fn exchange(&mut self, packet: &mut Packet) -> Result<(), Abandoned> {
+        if self.meeting == u64::MAX {
+            return Err(Abandoned);
+        }
+        self.meeting += 1;
+        let (board, side) = (&*self.board, (self.meeting % 2) as usize);
+        let own = &board.trays[self.place][side];
+        // SAFETY: only this seat writes this tray. Others last read it in the meeting before the last, and each has
+        // since laid down its packet for the last meeting, which this seat waited for.
+        let laid = unsafe { &mut *own.packet.get() };
+        laid.clear();
+        laid.append(packet);
+        own.meeting.store(self.meeting, SeqCst);
+        board.wake();
+        packet.clear();
+        for trays in &board.trays {
+            if board.wait_for(&trays[side], self.meeting).is_err() {
+                // Having missed a meeting, this seat can never again know that its trays are free.
+                self.meeting = u64::MAX;
+                return Err(Abandoned);
+            }
+            // SAFETY: the owner wrote the tray before it stored this meeting's number, and writes it again only two
+            // meetings on, after this seat has come to the next one.
+            packet.append(unsafe { &*trays[side].packet.get() });
+        }
+        Ok(())
+    }
+}
+
+/// A thread that panics will come to no further meeting.
+impl Drop for Seat {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.board.abandon();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_party_gets_every_packet_of_its_meeting_in_order() {
+        for count in [2, 5] {
+            std::thread::scope(|scope| {
+                for (place, mut seat) in Board::with_seats(count).1.into_iter().enumerate() {
+                    scope.spawn(move || {
+                        let mut packet = Packet::default();
+                        for meeting in 0..2000 {
+                            let said =
+                                |place: usize| vec![(meeting * 10 + place) as f64; (meeting + place) % 7];
+                            let (own, all) = ([place].into_iter().flat_map(said), (0..count).flat_map(said));
+                            packet.reads = own.collect();
+                            assert!(seat.exchange(&mut packet).is_ok());
+                            assert_eq!(packet.reads, all.collect::<Vec<_>>());
+                        }
+                    });
+                }
+            });
+        }
+    }
+
+    #[test]
+    fn a_party_that_never_comes_does_not_hold_the_others() {
+        let (board, mut seats) = Board::with_seats(2);
+        let mut seat = seats.remove(0);
+        let waiting =
+            std::thread::spawn(move || [(); 2].map(|()| seat.exchange(&mut Packet::default()).is_err()));
+        board.abandon();
+        assert_eq!(waiting.join().unwrap(), [true, true]);
+    }
+}

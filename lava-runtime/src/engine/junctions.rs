@@ -1,0 +1,65 @@
+//! Computes the channels that are sums or views of others.
+
+use std::sync::Arc;
+
+use lava_core::internal::graph::ABSENT;
+use lava_core::internal::plan::Plan;
+use lava_core::internal::shard::Event;
+
+struct Branch {
+    channel: u32,
+    stage: usize,
+    map: Option<Arc<[u32]>>,
+}
+
+pub(super) struct Junctions {
+    /// For each channel, those that it is a term of.
+    branches: Vec<Vec<Branch>>,
+    /// Whether any channel is complete after each stage.
+    busy: Vec<bool>,
+}
+
+impl Junctions {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let mut junctions = Self {
+            branches: plan.channels.iter().map(|_| Vec::new()).collect(),
+            busy: vec![false; plan.stages],
+        };
+        for (index, channel) in plan.channels.iter().enumerate().filter(|(_, channel)| channel.heard) {
+            for link in &channel.links {
+                let branch = Branch { channel: index as u32, stage: channel.stage, map: link.map.clone() };
+                junctions.branches[link.channel as usize].push(branch);
+                junctions.busy[channel.stage] = true;
+            }
+        }
+        junctions
+    }
+
+    /// Adds the events of the channels that `stage` completes, and puts all in order. `terms` is scratch space.
+    #[inline]
+    pub(super) fn complete(&self, stage: usize, events: &mut Vec<Event>, terms: &mut Vec<Event>) {
+        if self.busy[stage] {
+            terms.clear();
+            for event in events.iter() {
+                for branch in
+                    self.branches[event.channel as usize].iter().filter(|branch| branch.stage == stage)
+                {
+                    let index = branch.map.as_ref().map_or(event.index, |map| map[event.index as usize]);
+                    terms.extend((index != ABSENT).then_some(Event {
+                        channel: branch.channel,
+                        index,
+                        ..*event
+                    }));
+                }
+            }
+            terms.sort_unstable_by(|a, b| a.order().cmp(&b.order()).then(a.value.total_cmp(&b.value)));
+            let sums = terms.chunk_by(|a, b| a.order() == b.order());
+            let sums =
+                sums.map(|terms| Event { value: terms.iter().map(|term| term.value).sum(), ..terms[0] });
+            events.extend(sums.filter(|sum| sum.value != 0.0));
+        }
+        if !events.is_sorted_by_key(Event::order) {
+            events.sort_unstable_by_key(Event::order);
+        }
+    }
+}

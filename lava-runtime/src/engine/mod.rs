@@ -1,0 +1,266 @@
+//! Runs a program: the workers, their threads and their records.
+
+pub(crate) mod crew;
+mod exchange;
+pub(crate) mod host;
+mod junctions;
+mod pace;
+mod pool;
+mod records;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use lava_core::internal::host::Halt;
+use lava_core::internal::kernel::Vectors;
+use lava_core::internal::plan::Column;
+use lava_core::internal::shard::{Shard, Slot};
+use lava_core::{Backend, Error, Result, Values};
+use rayon::prelude::*;
+
+use crate::chip::Chip;
+use crate::compiler::{Home, Program, partition, vars, wiring};
+use crate::cpu::CpuShard;
+use crew::{Common, Crew, Lead, Worker};
+use host::{Change, Host};
+use junctions::Junctions;
+use pace::Pace;
+use pool::Pool;
+use records::{Records, Sampler, overlay};
+
+pub(crate) struct Engine {
+    pub(crate) program: Arc<Program>,
+    /// Empty once a blocked process has taken them with it.
+    pub(crate) workers: Vec<Worker>,
+    pub(crate) chip: Option<Chip>,
+    pub(crate) records: Records,
+    /// The step that comes next, and the step of the last reset.
+    pub(crate) step: u64,
+    pub(crate) origin: u64,
+    /// Why it can run no further.
+    pub(crate) ended: Option<String>,
+    pub(crate) warnings: Vec<String>,
+    /// What to add, wrapping, to the shards' counts of saturations, which know nothing of checkpoints.
+    pub(crate) saturation_offsets: Vec<u64>,
+    pub(crate) synapses: u64,
+    common: Arc<Common>,
+    pool: Pool,
+    pace: Pace,
+}
+
+impl Engine {
+    pub(crate) fn build(program: Arc<Program>) -> Result<Self> {
+        let (plan, vectors) =
+            (&program.plan, Vectors::detect(program.config.vector_bits.unwrap_or(u32::MAX)));
+        let mut chip = Chip::map(plan, &program.config.loihi, vectors)?;
+        let count = partition::worker_count(&program, chip.as_ref().map_or(0.0, Chip::step_cost_ns));
+        let shares = partition::deal(&program, count);
+        let cpus: Vec<CpuShard> =
+            shares.par_iter().map(|shares| CpuShard::build(plan, shares, vectors)).collect::<Result<_>>()?;
+        let mut synapses = cpus.iter().map(|cpu| cpu.synapses(program.user_populations)).sum();
+        for (index, projection) in plan.projections.iter().enumerate() {
+            if plan.populations[projection.population].backend != Backend::Cpu {
+                synapses += wiring::count(plan, index)?;
+            }
+        }
+        let mut chips = chip.as_mut().map_or_else(Vec::new, |chip| chip.take_shards(count)).into_iter();
+        let mut lead = Some(Lead { host: Host::new(&program)?, history: Default::default() });
+        let workers =
+            cpus.into_iter().map(|cpu| Worker { cpu, chip: chips.next(), lead: lead.take() }).collect();
+        let referred = program
+            .hosts
+            .iter()
+            .flat_map(|host| &host.references)
+            .map(|&(_, var)| Ok((var, program.size_of(var)?)));
+        let common = Common {
+            program: program.clone(),
+            junctions: Junctions::new(plan),
+            sampler: Sampler::new(&program),
+            referred: referred.collect::<Result<_>>()?,
+            pause: Arc::default(),
+        };
+        let warnings =
+            [program.warnings.clone(), chip.as_ref().map_or_else(Vec::new, Chip::warnings)].concat();
+        tracing::debug!(
+            workers = count,
+            epoch = program.epoch,
+            stages = plan.stages,
+            vector_bits = vectors.bits(),
+            synapses,
+            "compiled"
+        );
+        Ok(Self {
+            workers,
+            chip,
+            records: Records::new(&program),
+            step: 0,
+            origin: 0,
+            ended: None,
+            warnings,
+            saturation_offsets: vec![0; plan.populations.len()],
+            synapses,
+            common: Arc::new(common),
+            pool: Pool::default(),
+            pace: Pace::new(),
+            program,
+        })
+    }
+
+    /// The flag that ends a run at the next epoch, from any thread.
+    pub(crate) fn pause_flag(&self) -> Arc<AtomicBool> {
+        self.common.pause.clone()
+    }
+
+    pub(crate) fn check_alive(&self) -> Result<()> {
+        self.ended.clone().map_or(Ok(()), |reason| Err(Error::Ended { reason }))
+    }
+
+    /// Runs until `end` steps are done in all, or until something asks to halt.
+    pub(crate) fn run_to(&mut self, end: u64) -> Result<()> {
+        self.check_alive()?;
+        let mut outcome = Ok(None);
+        while self.step < end && matches!(outcome, Ok(None)) {
+            outcome = self.run_stretch(end);
+        }
+        let finite = || self.workers.iter().try_for_each(|worker| worker.cpu.check_finite(self.step));
+        match outcome.and_then(|halt| finite().map(|()| halt)) {
+            Ok(Some(Halt::Stop)) => {
+                self.ended = Some(format!("a process stopped it after {} steps", self.step))
+            }
+            Ok(_) => {}
+            Err(error) => {
+                self.ended = Some(error.to_string());
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs for some milliseconds, and files what was recorded.
+    fn run_stretch(&mut self, end: u64) -> Result<Option<Halt>> {
+        let (program, start, began) = (self.program.clone(), self.step, Instant::now());
+        let (paced, length) = self.pace.next();
+        let threaded = self.workers.len() > 1 && (paced || program.config.force_threads.is_some());
+        let pulse = program
+            .hosts
+            .iter()
+            .any(|host| !host.self_contained)
+            .then(|| self.lead().map(|lead| lead.host.pulse.clone()))
+            .transpose()?;
+        self.pool.hire(if threaded { self.workers.len() } else { 1 } - usize::from(pulse.is_none()))?;
+
+        let workers = std::mem::take(&mut self.workers);
+        let teams =
+            if threaded { workers.into_iter().map(|worker| vec![worker]).collect() } else { vec![workers] };
+        let crews = teams
+            .into_iter()
+            .map(|workers| Crew::new(&self.common, workers, start..end, began + length))
+            .collect();
+        let mut crews = self.pool.run(crews, &program, pulse.as_deref())?;
+
+        self.step = crews.iter().map(|crew| crew.steps.start).min().unwrap_or(start);
+        self.pace.note(self.step - start, began.elapsed());
+        let mut samples = std::mem::take(&mut crews[0].samples);
+        for crew in &mut crews {
+            overlay(&mut samples, &crew.samples);
+            self.workers.append(&mut crew.workers);
+        }
+        if let Some(Lead { history, .. }) = &mut self.workers[0].lead {
+            let events = history.make_contiguous();
+            let before = |step: u64| events.partition_point(|event| event.step < step);
+            self.records.file(
+                &program,
+                &self.common.sampler,
+                start..self.step,
+                &events[before(start)..before(self.step)],
+                &samples,
+            );
+            let arrived = before(self.step.saturating_sub(program.max_delay + 1));
+            history.drain(..arrived);
+        }
+        let halt = crews.iter().filter_map(|crew| crew.halt).max();
+        crews.into_iter().find_map(|crew| crew.error).map_or(Ok(halt), Err)
+    }
+
+    pub(crate) fn lead(&self) -> Result<&Lead> {
+        let lost = || Error::Ended { reason: self.ended.clone().unwrap_or_default() };
+        self.workers.first().and_then(|worker| worker.lead.as_ref()).ok_or_else(lost)
+    }
+
+    pub(crate) fn lead_mut(&mut self) -> Result<&mut Lead> {
+        let lost = || Error::Ended { reason: self.ended.clone().unwrap_or_default() };
+        self.workers.first_mut().and_then(|worker| worker.lead.as_mut()).ok_or_else(lost)
+    }
+
+    pub(crate) fn shards(&self) -> impl Iterator<Item = &dyn Shard> {
+        self.workers.iter().flat_map(Worker::shards)
+    }
+
+    pub(crate) fn shards_mut(&mut self) -> impl Iterator<Item = &mut dyn Shard> {
+        self.workers.iter_mut().flat_map(Worker::shards_mut)
+    }
+
+    pub(crate) fn get(&self, var: usize) -> Result<Vec<f64>> {
+        if let Home::FixedWeights { projection } = self.program.homes[var] {
+            return vars::fixed_weights(&self.program.plan, projection);
+        }
+        self.lead()?;
+        let mut values = vec![0.0; self.program.size_of(var)?];
+        self.workers.iter().for_each(|worker| worker.read(&self.program.homes[var], 0, &mut values));
+        Ok(values)
+    }
+
+    pub(crate) fn set(&mut self, var: usize, values: &Values) -> Result<()> {
+        let change = self.lead()?.host.check(var, values, self.step)?;
+        self.apply(change)
+    }
+
+    pub(crate) fn apply(&mut self, change: Change) -> Result<()> {
+        self.write(&change.writes)?;
+        self.lead_mut()?.host.apply(&change);
+        for warning in change.warnings {
+            self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn write(&mut self, writes: &[(Slot, Column)]) -> Result<()> {
+        if let Some(chip) = &mut self.chip {
+            let mut shards: Vec<&mut dyn Shard> =
+                self.workers.iter_mut().filter_map(|worker| worker.chip.as_deref_mut()).collect();
+            chip.prepare_writes(&mut shards, writes)?;
+        }
+        self.shards_mut()
+            .for_each(|shard| writes.iter().for_each(|(slot, values)| shard.write(*slot, values)));
+        Ok(())
+    }
+
+    /// Returns to the initial state, with `origin` as the first step of the new trial.
+    pub(crate) fn reset(&mut self, origin: u64) -> Result<()> {
+        let lead = self.lead_mut()?;
+        lead.host.reset(origin)?;
+        lead.history.clear();
+        self.origin = origin;
+        self.shards_mut().for_each(|shard| shard.reset(origin));
+        let populations = self.program.plan.populations.iter().enumerate();
+        let writes = populations.flat_map(|(population, plan)| {
+            plan.state
+                .iter()
+                .enumerate()
+                .map(move |(field, values)| (Slot::State { population, field }, values.clone()))
+        });
+        self.write(&writes.collect::<Vec<_>>())
+    }
+
+    /// By population.
+    pub(crate) fn saturations(&self) -> Vec<u64> {
+        let mut counts = vec![0; self.saturation_offsets.len()];
+        self.shards().for_each(|shard| shard.count_saturations(&mut counts));
+        counts
+            .iter()
+            .zip(&self.saturation_offsets)
+            .map(|(count, offset)| count.wrapping_add(*offset))
+            .collect()
+    }
+}

@@ -1,0 +1,313 @@
+//! A compiled network, as its user drives it.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::JoinHandle;
+
+use lava_core::internal::Handle;
+use lava_core::model::Synapse;
+use lava_core::{Backend, Element, Error, Precision, Record, Recorder, Result, Time, Values, Var};
+
+use crate::compiler::{Program, wiring};
+use crate::engine::Engine;
+use crate::{RunConfig, checkpoint};
+
+/// The most steps of a simulation. Times up to here are exact in `f64` with room to spare.
+pub(crate) const MAX_STEPS: u64 = 1 << 48;
+
+/// Where a process runs, and with which model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Placement {
+    /// Its backend.
+    pub backend: Backend,
+    /// Its arithmetic.
+    pub precision: Precision,
+    /// The tags of its model.
+    pub tags: Vec<String>,
+}
+
+/// A compiled network with its state and records. Made by [`Network::compile`](lava_core::Network::compile).
+///
+/// While it runs in the background, whatever touches its state is an error until [`pause`](Self::pause) or
+/// [`wait`](Self::wait). Dropping it ends the run and its threads.
+pub struct Simulation {
+    program: Arc<Program>,
+    /// `None` while `background` has it.
+    engine: Option<Box<Engine>>,
+    background: Option<JoinHandle<(Box<Engine>, Result<()>)>>,
+    pause: Arc<AtomicBool>,
+    /// The step at which the latest run was to end.
+    goal: u64,
+    /// The steps done when the engine was last at hand.
+    step: u64,
+    threads: usize,
+    synapses: u64,
+}
+
+impl Simulation {
+    pub(crate) fn new(engine: Engine) -> Self {
+        Self {
+            program: engine.program.clone(),
+            pause: engine.pause_flag(),
+            threads: engine.workers.len(),
+            synapses: engine.synapses,
+            engine: Some(Box::new(engine)),
+            background: None,
+            goal: 0,
+            step: 0,
+        }
+    }
+
+    /// Runs on for `duration`, rounded to the nearest step, or until a process asks to pause or stop.
+    ///
+    /// # Errors
+    /// A process failed or blocked, or its state stopped being finite. The simulation then runs no further,
+    /// and keeps what was recorded.
+    pub fn run(&mut self, duration: Time) -> Result<()> {
+        let goal = self.aim(duration)?;
+        let engine = self.engine_mut()?;
+        let outcome = engine.run_to(goal);
+        self.step = engine.step;
+        outcome
+    }
+
+    /// Starts to run for `duration` in the background.
+    pub fn start(&mut self, duration: Time) -> Result<()> {
+        self.aim(duration)?;
+        self.resume()
+    }
+
+    /// Starts to run in the background until something pauses or stops it.
+    pub fn start_continuous(&mut self) -> Result<()> {
+        self.start(lava_core::steps(MAX_STEPS - self.step))
+    }
+
+    /// Goes on, in the background, with what a pause left of the latest run.
+    pub fn resume(&mut self) -> Result<()> {
+        self.engine()?.check_alive()?;
+        let ((handover, receipt), goal) = (crossbeam_channel::bounded::<Box<Engine>>(1), self.goal);
+        let run = move || {
+            let mut engine = receipt.recv().expect("the engine is sent as soon as the thread has started");
+            let outcome = engine.run_to(goal);
+            (engine, outcome)
+        };
+        let started = std::thread::Builder::new().name("lava-run".into()).spawn(run);
+        self.background = Some(
+            started.map_err(|cause| Error::System { reason: format!("cannot start a thread: {cause}") })?,
+        );
+        self.engine =
+            self.engine.take().and_then(|engine| handover.send(engine).err()).map(|unsent| unsent.0);
+        Ok(())
+    }
+
+    /// Waits for a background run to end, and returns its error if it had one.
+    pub fn wait(&mut self) -> Result<()> {
+        let Some(background) = self.background.take() else { return Ok(()) };
+        let joined = background.join();
+        self.pause.store(false, Ordering::Relaxed);
+        let (engine, outcome) =
+            joined.map_err(|_| Error::System { reason: "the running thread panicked".into() })?;
+        (self.step, self.engine) = (engine.step, Some(engine));
+        outcome
+    }
+
+    /// Ends a background run at a step boundary, as [`wait`](Self::wait) otherwise does.
+    pub fn pause(&mut self) -> Result<()> {
+        self.pause.store(self.background.is_some(), Ordering::Relaxed);
+        self.wait()
+    }
+
+    /// Ends the simulation for good. Its records and Vars can still be read.
+    pub fn stop(&mut self) -> Result<()> {
+        let paused = self.pause();
+        self.engine_mut()?.ended.get_or_insert_with(|| "it was stopped".into());
+        paused
+    }
+
+    /// Whether a background run is still under way.
+    pub fn is_running(&self) -> bool {
+        self.background.as_ref().is_some_and(|background| !background.is_finished())
+    }
+
+    /// Whether it was stopped or has failed.
+    pub fn has_ended(&self) -> bool {
+        self.engine.as_ref().is_some_and(|engine| engine.ended.is_some())
+    }
+
+    /// Starts a new trial: neurons and host processes return to their initial state, and spikes in flight and
+    /// learning traces are dropped. Weights, neuron parameters and records stay.
+    ///
+    /// Sources start over, while the clock of the records runs on, so each trial gets fresh noise.
+    pub fn reset(&mut self) -> Result<()> {
+        let engine = self.engine_mut()?;
+        engine.check_alive()?;
+        engine.reset(engine.step)
+    }
+
+    /// The values of a Var, flat, in user units on every backend.
+    pub fn get<T: Element>(&self, var: Var<T>) -> Result<Vec<T>> {
+        let var = self.program.graph.var(var.id())?.id.index();
+        Ok(self.engine()?.get(var)?.into_iter().map(T::from_f64).collect())
+    }
+
+    /// Sets a Var for the steps to come.
+    ///
+    /// # Errors
+    /// The values are of the wrong number or out of range. Nothing is then changed.
+    pub fn set<T: Element>(&mut self, var: Var<T>, values: impl Into<Values>) -> Result<()> {
+        let var = self.program.graph.var(var.id())?.id.index();
+        self.engine_mut()?.set(var, &values.into())
+    }
+
+    /// What a monitor has recorded.
+    pub fn read<R: Record>(&self, monitor: Recorder<R>) -> Result<&R> {
+        let index = self.program.graph.recorder(monitor.id())?.id.index();
+        R::within(&self.engine()?.records.recordings[index]).ok_or_else(mistyped)
+    }
+
+    /// Takes what a monitor has recorded, which then goes on from empty. That keeps a long run's memory flat.
+    pub fn take<R: Record>(&mut self, monitor: Recorder<R>) -> Result<R> {
+        let index = self.program.graph.recorder(monitor.id())?.id.index();
+        R::take_from(&mut self.engine_mut()?.records.recordings[index]).ok_or_else(mistyped)
+    }
+
+    /// Writes all that the simulation needs to go on, but not its records. The file appears whole or not at all.
+    pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
+        checkpoint::save(self.engine()?, path.as_ref())
+    }
+
+    /// Goes on from a checkpoint of the same network, seed, backend and precision, with any number of threads.
+    /// Records start afresh at its step.
+    ///
+    /// # Errors
+    /// The file is damaged or belongs to something else. Nothing is then changed.
+    pub fn load_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let engine = self.engine_mut()?;
+        checkpoint::load(engine, path.as_ref())?;
+        (self.step, self.goal) = (engine.step, engine.step);
+        Ok(())
+    }
+
+    /// The steps done, not counting a background run that has not been waited for.
+    pub fn steps(&self) -> u64 {
+        self.step
+    }
+
+    /// The time that [`steps`](Self::steps) amounts to.
+    pub fn time_ms(&self) -> f64 {
+        self.step as f64 * self.program.plan.dt_ms
+    }
+
+    /// A hash of every spike recorded so far, taken or not, which is the same on every machine.
+    pub fn spike_digest(&self) -> Result<String> {
+        Ok(format!("{:016x}", self.engine()?.records.digest))
+    }
+
+    /// The processes in which fixed point has had to clip a value, with how often.
+    pub fn saturations(&self) -> Result<Vec<(String, u64)>> {
+        let counts = self.engine()?.saturations().into_iter().zip(&self.program.plan.populations);
+        Ok(counts
+            .filter(|&(count, _)| count > 0)
+            .map(|(count, population)| (population.name.clone(), count))
+            .collect())
+    }
+
+    /// What quantisation has changed, what could not go where it was wanted, and what has saturated.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings =
+            self.engine.as_ref().map_or(&self.program.warnings, |engine| &engine.warnings).clone();
+        let saturated = self.saturations().unwrap_or_default().into_iter();
+        warnings.extend(
+            saturated
+                .map(|(process, count)| format!("process `{process}`: fixed point saturated {count} times")),
+        );
+        warnings
+    }
+
+    /// The config that it was compiled under.
+    pub fn config(&self) -> &RunConfig {
+        &self.program.config
+    }
+
+    /// The arithmetic of its neurons, unless a [`placement`](Self::placement) says otherwise.
+    pub fn precision(&self) -> Precision {
+        if self.config().backend == Backend::Cpu { self.config().cpu_precision() } else { Precision::Fixed }
+    }
+
+    /// The seed in force.
+    pub fn seed(&self) -> u64 {
+        self.program.seed
+    }
+
+    /// The most threads that it steps on.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// The number of synapses onto neurons.
+    pub fn synapse_count(&self) -> u64 {
+        self.synapses
+    }
+
+    /// The synapses of a connection as they were made: each with its source, by target and then by source.
+    pub fn synapses(&self, connection: &str) -> Result<Vec<(usize, Synapse)>> {
+        self.program.graph.process_named(connection)?;
+        let found = self.program.plan.projections.iter().position(|projection| projection.name == connection);
+        let projection = found
+            .ok_or_else(|| Error::Name { name: connection.into(), reason: "is no connection".into() })?;
+        wiring::list(&self.program.plan, projection)
+    }
+
+    /// Where a process runs; `None` for a monitor, or a process that only has children.
+    pub fn placement(&self, process: &str) -> Result<Option<&Placement>> {
+        Ok(self.program.placements[self.program.graph.process_named(process)?].as_ref())
+    }
+
+    fn aim(&mut self, duration: Time) -> Result<u64> {
+        self.engine()?;
+        let steps = duration.nearest_steps(self.program.plan.dt_ms);
+        if steps.is_nan() || duration.to_ms(self.program.plan.dt_ms) < 0.0 {
+            return Err(Error::argument("duration", format!("is {duration}; give a time of 0 or more")));
+        }
+        if steps > (MAX_STEPS - self.step) as f64 {
+            let reason = format!("a simulation has at most {MAX_STEPS} steps");
+            return Err(Error::TooLarge { what: format!("the duration of {duration}"), reason });
+        }
+        self.goal = self.step + steps as u64;
+        Ok(self.goal)
+    }
+
+    pub(crate) fn engine(&self) -> Result<&Engine> {
+        self.engine.as_deref().ok_or_else(busy)
+    }
+
+    fn engine_mut(&mut self) -> Result<&mut Engine> {
+        self.engine.as_deref_mut().ok_or_else(busy)
+    }
+}
+
+fn busy() -> Error {
+    Error::argument("simulation", "it was started in the background; call `pause` or `wait` first")
+}
+
+fn mistyped() -> Error {
+    Error::argument("monitor", "it holds another kind of record")
+}
+
+impl Drop for Simulation {
+    fn drop(&mut self) {
+        // Nobody is left to hear how the run ended.
+        let _ = self.pause();
+    }
+}
+
+impl std::fmt::Debug for Simulation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Simulation")
+            .field("steps", &self.step)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
