@@ -1,1 +1,38 @@
 //! Spiking neural networks on a fast CPU engine and an emulated Loihi 2.
+//!
+//! Build a [`Network`] of [processes](procs), compile it under a [`RunConfig`], and drive the [`Simulation`]:
+//!
+//! ```
+//! use lava::prelude::*;
+//!
+//! let mut net = Network::new(ms(0.125)).seed(7);
+//! let cortex = net.add("cortex", PoissonSource::new(100, hz(15.0)))?;
+//! let d1 = net.add("d1", IzhikevichPop::regular_spiking(100).beta(0.6))?;
+//! net.project(cortex.s_out, d1.a_in, SparseConn::random(0.2).weight(1.5))?;
+//! let spikes = net.add("spikes", Monitor::spikes(d1.s_out))?;
+//!
+//! let mut sim = net.compile(&RunConfig::cpu())?;
+//! sim.run(ms(500.0))?;
+//! let baseline = sim.take(spikes)?.mean_rate();
+//! sim.set(d1.dopamine, 1.0)?;
+//! sim.run(ms(500.0))?;
+//! assert!(sim.read(spikes)?.mean_rate() > baseline);
+//! # Ok::<(), lava::Error>(())
+//! ```
+
+pub use lava_core::*;
+pub use lava_io as io;
+pub use lava_procs as procs;
+pub use lava_runtime::*;
+pub use ndarray;
+
+/// What most programs need: `use lava::prelude::*`.
+pub mod prelude {
+    pub use lava_core::model::{SignMode, WeightFormat};
+    pub use lava_core::{
+        Activation, Backend, Builder, Delays, Format, InPort, Network, OutPort, Precision, Process,
+        ProcessModel, Recorder, SpikeRecord, Spikes, Time, Trace, Values, Var, hz, ms, seconds, steps,
+    };
+    pub use lava_procs::*;
+    pub use lava_runtime::{RunConfig, Simulation};
+}

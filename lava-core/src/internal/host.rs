@@ -95,8 +95,9 @@ impl HostIo {
         self.own("an input", self.inputs.iter().find(|input| input.id == id))
     }
 
-    pub(crate) fn var(&self, id: Id) -> &[f64] {
-        self.own("a Var", self.vars.iter().find(|var| var.0 == id)).map_or(&[], |var| &var.1)
+    pub(crate) fn get(&self, id: Id, index: usize) -> f64 {
+        let var = self.own("a Var", self.vars.iter().find(|var| var.0 == id));
+        var.filter(|var| self.admits("read", index, var.1.len(), 0.0)).map_or(0.0, |var| var.1[index])
     }
 
     pub(crate) fn reference(&self, id: Id) -> &[f64] {
@@ -130,7 +131,7 @@ impl HostIo {
         let admitted = index < size && value.is_finite();
         if !admitted {
             self.complain(format!(
-                "it {verb} {value} at index {index}; values are finite and indices below {size}"
+                "it {verb} element {index} of {size} as {value}; indices are in range and values finite"
             ));
         }
         admitted

@@ -82,6 +82,8 @@ impl Column {
 /// The fixed-point format of every field of a neuron, with none left open.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formats {
+    /// The length of a step, which as a constant of the update has its share in every shift.
+    pub dt_ms: f64,
     pub inputs: Vec<Format>,
     /// The state field that each input feeds.
     pub feeds: Vec<Option<usize>>,

@@ -272,6 +272,10 @@ impl<'a> Cell for Recorder<'a> {
         Value(Fixed::constant(Symbol { tape: self.tape, at: 0 }, value))
     }
 
+    fn dt_ms(&self) -> f64 {
+        self.formats.dt_ms
+    }
+
     fn random(&mut self) -> Value<Self::Arithmetic> {
         self.draws += 1;
         self.require(self.draws <= 256, "its update draws more than 256 random numbers");

@@ -93,9 +93,9 @@ impl Context<'_> {
         self.0.send(port.id(), index, value);
     }
 
-    /// The elements of one of this process's Vars.
-    pub fn get<T: Element>(&self, var: Var<T>) -> impl ExactSizeIterator<Item = T> + '_ {
-        self.0.var(var.id()).iter().copied().map(T::from_f64)
+    /// Element `index` of one of this process's Vars.
+    pub fn get<T: Element>(&self, var: Var<T>, index: usize) -> T {
+        T::from_f64(self.0.get(var.id(), index))
     }
 
     /// Sets element `index` of one of this process's Vars.

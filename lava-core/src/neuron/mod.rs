@@ -54,6 +54,9 @@ pub trait Cell: value::Sealed {
     /// A number that is the same for all neurons and steps.
     fn constant(&self, value: f64) -> Value<Self::Arithmetic>;
 
+    /// The length of a step.
+    fn dt_ms(&self) -> f64;
+
     /// A fresh random number from [0, 1), the same in every precision up to rounding.
     fn random(&mut self) -> Value<Self::Arithmetic>;
 

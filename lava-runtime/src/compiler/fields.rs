@@ -103,13 +103,14 @@ pub(super) fn initial_state(
     })
 }
 
-pub(super) fn formats(layout: &Layout, params: &[Column]) -> Formats {
+pub(super) fn formats(layout: &Layout, params: &[Column], dt_ms: f64) -> Formats {
     let fitted = |(field, column): (&Field, &Column)| {
         field
             .format
             .unwrap_or_else(|| Format::fitting(column.stored().iter().fold(0.0, |most, x| x.abs().max(most))))
     };
     Formats {
+        dt_ms,
         inputs: layout.inputs.iter().map(|input| input.format).collect(),
         feeds: layout.inputs.iter().map(|input| input.feeds).collect(),
         params: layout.all_params().zip(params).map(fitted).collect(),

@@ -213,7 +213,7 @@ impl Lowering<'_> {
         state: Vec<Column>,
     ) -> Result<u32> {
         let layout = dynamics.layout();
-        let formats = fields::formats(&layout, &params);
+        let formats = fields::formats(&layout, &params, self.plan.dt_ms);
         let trace = dynamics.trace(&formats);
         if let Some(fault) = trace.fault {
             return Err(Error::unsupported(name, fault));

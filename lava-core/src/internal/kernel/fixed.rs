@@ -94,6 +94,7 @@ struct FixedCell<'a, S> {
     inputs: usize,
     params: usize,
     payload: Format,
+    dt_ms: f64,
     first: usize,
     /// The lanes that are neurons rather than padding.
     valid: u64,
@@ -164,6 +165,11 @@ impl<S: Simd> Cell for FixedCell<'_, S> {
     }
 
     #[inline(always)]
+    fn dt_ms(&self) -> f64 {
+        self.dt_ms
+    }
+
+    #[inline(always)]
     fn random(&mut self) -> Number<S> {
         let key = DrawKey::new(self.tick.random, self.tick.step, self.draws);
         self.draws = self.draws.wrapping_add(1);
@@ -210,6 +216,7 @@ impl<N: Neuron> Vectorised for Pass<'_, N> {
         let (neurons, random) = (self.block.neurons(), self.tick.random.clone());
         let mut cell = FixedCell {
             simd,
+            dt_ms: given.dt_ms,
             frame: self.block.frame(),
             tick: Tick { random: &random, ..*self.tick },
             formats: &formats,

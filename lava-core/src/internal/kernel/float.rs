@@ -117,6 +117,7 @@ struct FloatCell<'a, T, S, const UNIFORM: bool> {
     simd: S,
     frame: Frame<'a, T>,
     tick: Tick<'a>,
+    dt_ms: f64,
     first: usize,
     draws: u32,
     fired: u64,
@@ -166,6 +167,11 @@ impl<T: Float, S: Simd, const UNIFORM: bool> Cell for FloatCell<'_, T, S, UNIFOR
     }
 
     #[inline(always)]
+    fn dt_ms(&self) -> f64 {
+        self.dt_ms
+    }
+
+    #[inline(always)]
     fn random(&mut self) -> Value<Lanes<T, S>> {
         let key = DrawKey::new(self.tick.random, self.tick.step, self.draws);
         self.draws = self.draws.wrapping_add(1);
@@ -203,9 +209,9 @@ impl<N: Neuron, T: Float, const UNIFORM: bool> Vectorised for Pass<'_, N, T, UNI
         // Copies on the stack are known not to change as the state does, so they stay in registers.
         let (neurons, random) = (self.block.neurons(), self.tick.random.clone());
         let tick = Tick { random: &random, ..*self.tick };
-        let frame = self.block.frame();
+        let (dt_ms, frame) = (self.block.formats.dt_ms, self.block.frame());
         let mut cell =
-            FloatCell::<T, S, UNIFORM> { simd, frame, tick, first: neurons.start, draws: 0, fired: 0 };
+            FloatCell::<T, S, UNIFORM> { simd, frame, tick, dt_ms, first: neurons.start, draws: 0, fired: 0 };
         cell.frame.start(<T::Vector<S> as SimdBase<S>>::LEN);
         let mut any = 0;
         loop {

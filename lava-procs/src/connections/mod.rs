@@ -1,0 +1,12 @@
+//! Processes that turn spikes into weighted input, one step later or more.
+
+mod conv;
+mod dense;
+mod options;
+mod rules;
+mod sparse;
+
+pub use conv::ConvConn;
+pub use dense::DenseConn;
+pub use options::ConnPorts;
+pub use sparse::SparseConn;

@@ -1,0 +1,123 @@
+//! A connection from a wiring rule or a list.
+
+use lava_core::model::WiringSummary;
+use lava_core::{Activation, Builder, Connection, Delays, InPort, OutPort, Result, Shape, Spikes, Values};
+
+use super::ConnPorts;
+use super::options::{Declare, Declared, Options, connection};
+use super::rules::{Pair, Rule, RuleWiring};
+
+/// Synapses chosen by a rule. Each compile draws them anew from its seed and the connection's name.
+///
+/// [`Network::project`](lava_core::Network::project) takes the sizes from the two ports. With
+/// [`Network::add`](lava_core::Network::add), give them by [`between`](Self::between).
+///
+/// ```
+/// # use lava_core::ms;
+/// # use lava_procs::SparseConn;
+/// let inhibition = SparseConn::random(0.1).weight(-0.3).delay(ms(2.0)..ms(3.0));
+/// let listed = SparseConn::pairs([(0, 1), (2, 0)]).weight([0.5, -1.5]).between(3, 2);
+/// ```
+#[derive(Clone, Debug)]
+pub struct SparseConn {
+    rule: Rule,
+    shapes: Option<[Shape; 2]>,
+    weights: Values,
+    delays: Delays,
+    options: Options,
+}
+
+impl SparseConn {
+    /// Connects each source to each target independently with `probability`, a neuron to itself too.
+    pub fn random(probability: f64) -> Self {
+        Self::new(Rule::Probability(probability))
+    }
+
+    /// Gives each target `count` different sources, chosen at random.
+    pub fn indegree(count: usize) -> Self {
+        Self::new(Rule::Indegree(count))
+    }
+
+    /// Connects source i to target i.
+    pub fn one_to_one() -> Self {
+        Self::new(Rule::OneToOne)
+    }
+
+    /// Connects these pairs of a source and a target. A pair may occur more than once.
+    pub fn pairs(pairs: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        let mut pairs: Vec<Pair> = pairs
+            .into_iter()
+            .enumerate()
+            .map(|(index, (source, target))| Pair { source, target, index })
+            .collect();
+        pairs.sort_by_key(|pair| (pair.source, pair.target));
+        Self::new(Rule::Pairs(pairs.into()))
+    }
+
+    /// Sets the weights: a number, a distribution or, for listed pairs and one-to-one, one each. The default is 1.
+    pub fn weight(self, weights: impl Into<Values>) -> Self {
+        Self { weights: weights.into(), ..self }
+    }
+
+    /// Sets the shapes of the sources and of the targets.
+    pub fn between(self, sources: impl Into<Shape>, targets: impl Into<Shape>) -> Self {
+        Self { shapes: Some([sources.into(), targets.into()]), ..self }
+    }
+
+    fn new(rule: Rule) -> Self {
+        Self {
+            rule,
+            shapes: None,
+            weights: 1.0.into(),
+            delays: Delays::default(),
+            options: Options::default(),
+        }
+    }
+}
+
+connection!(SparseConn, with delays);
+
+impl Declare for SparseConn {
+    fn declare(self, process: &mut Builder<'_>) -> Result<Declared> {
+        let Self { rule, shapes, weights, delays, options } = self;
+        let unknown = || {
+            process.invalid(
+                "size",
+                "the sizes are not known; add it with `project`, or give them with `between`",
+            )
+        };
+        let shapes = shapes.ok_or_else(unknown)?;
+        let (sources, targets) = (shapes[0].size(), shapes[1].size());
+        let synapses = rule
+            .expected_synapses(sources, targets)
+            .map_err(|(parameter, reason)| process.invalid(parameter, reason))?;
+        // Only where synapses have an order can a list give each its value.
+        let listed = if matches!(rule, Rule::OneToOne | Rule::Pairs(_)) { synapses as usize } else { 0 };
+        if listed == 0 && matches!(&weights, Values::Each(list) if !list.is_empty()) {
+            return Err(
+                process.invalid("weight", "random wiring takes a number or a distribution, not a list")
+            );
+        }
+        weights.check(listed).map_err(|reason| process.invalid("weight", reason))?;
+        let summary =
+            WiringSummary::new(synapses, weights.bounds(), options.delay_bounds(process, &delays, listed)?);
+        options.declare(process, shapes, move |context| RuleWiring {
+            rule: rule.clone(),
+            sources,
+            weights: weights.clone(),
+            delays: delays.clone(),
+            summary: summary.clone(),
+            context: context.clone(),
+        })
+    }
+}
+
+impl Connection for SparseConn {
+    fn fit(self, sources: &Shape, targets: &Shape) -> Self {
+        if self.shapes.is_some() { self } else { self.between(sources, targets) }
+    }
+
+    fn ends(ports: &ConnPorts) -> (InPort<Spikes>, OutPort<Activation>) {
+        (ports.s_in, ports.a_out)
+    }
+}

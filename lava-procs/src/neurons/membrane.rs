@@ -1,0 +1,76 @@
+//! What integrate-and-fire neurons in physical units share.
+
+use lava_core::Format;
+
+/// ±256 mV.
+pub(super) const VOLTAGE: Format = Format::new(24, 15);
+/// What a step adds to the voltage, finer than it because the leak multiplies its error.
+pub(super) const DRIVE: Format = Format::new(31, 22);
+/// The share of a state that a step keeps.
+pub(super) const KEEP: Format = Format::new(30, 28);
+pub(super) const STEPS: Format = Format::integer(16);
+
+/// A neuron with a leaky membrane, a threshold, a reset and a refractory period. `$voltage` is the voltage after a
+/// step outside that period; it also advances the synaptic state.
+macro_rules! membrane {
+    (
+        $(#[$doc:meta])* $name:ident, $ports:ident,
+        shared($dt:ident, $c_m:ident, $tau_m:ident, $e_l:ident, $tau_ex:ident, $tau_in:ident, $i_e:ident)
+        params { $($params:tt)* } derived { $($derived:tt)* } require { $($require:tt)* } state { $($state:tt)* }
+        fn voltage($n:ident) $voltage:block
+    ) => {
+        lava_core::neuron! {
+            $(#[$doc])*
+            pub struct $name, $ports {
+                params {
+                    /// The membrane's capacitance.
+                    $c_m = 250.0;
+                    /// The membrane's time constant.
+                    $tau_m = 10.0;
+                    /// The resting potential.
+                    $e_l = -70.0;
+                    /// The neuron fires at this potential or above.
+                    v_th_mv = -55.0, format: VOLTAGE;
+                    /// The potential after a spike.
+                    v_reset_mv = -70.0, format: VOLTAGE;
+                    /// The time constant of excitatory input.
+                    $tau_ex = 2.0;
+                    /// The time constant of inhibitory input.
+                    $tau_in = 2.0;
+                    /// How long the potential is held after a spike, rounded up to whole steps.
+                    t_ref_ms = 0.0;
+                    /// A constant current.
+                    $i_e = 0.0;
+                    $($params)*
+                }
+                derived($dt) {
+                    refractory_steps = lava_core::ms(t_ref_ms).covering_steps($dt), format: STEPS;
+                    $($derived)*
+                }
+                require {
+                    $c_m > 0.0;
+                    t_ref_ms >= 0.0;
+                    v_reset_mv < v_th_mv;
+                    $($require)*
+                }
+                state {
+                    /// The membrane potential in mV.
+                    v = $e_l, format: VOLTAGE;
+                    $($state)*
+                    /// The steps for which the potential is still held.
+                    refractory = 0.0, format: STEPS;
+                }
+            }
+            fn update($n, step) {
+                let held = $n.refractory.gt(0.0);
+                $n.v = held.select($n.v, $voltage);
+                let fired = $n.v.ge($n.v_th_mv);
+                $n.v.set_where(fired, $n.v_reset_mv);
+                $n.refractory = fired.select($n.refractory_steps, held.select($n.refractory - 1.0, step.constant(0.0)));
+                step.fire(fired);
+            }
+        }
+    };
+}
+
+pub(super) use membrane;

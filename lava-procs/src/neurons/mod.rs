@@ -1,0 +1,21 @@
+//! Populations of neurons.
+
+mod atrlif;
+mod izhikevich;
+mod lava_units;
+mod lif;
+mod lif_cond;
+mod lif_exp;
+mod membrane;
+mod resonator;
+mod sigma_delta;
+
+pub use atrlif::{Atrlif, AtrlifPorts};
+pub use izhikevich::{IzhikevichPop, IzhikevichPorts};
+pub use lif::{
+    Lif, LifPorts, LifRefractory, LifRefractoryPorts, LifReset, LifResetPorts, TernaryLif, TernaryLifPorts,
+};
+pub use lif_cond::{LifCond, LifCondPorts};
+pub use lif_exp::{LifExp, LifExpPorts};
+pub use resonator::{Rf, RfIz, RfIzPorts, RfPorts};
+pub use sigma_delta::{SigmaDelta, SigmaDeltaPorts};

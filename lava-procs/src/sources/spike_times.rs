@@ -1,0 +1,96 @@
+//! Spikes at given times.
+
+use std::sync::Arc;
+
+use lava_core::model::{Context, Failure, Step};
+use lava_core::{Builder, OutPort, Process, ProcessModel, Result, Shape, Spikes, Time};
+
+/// Sends each spike in the step that covers its time, counted from the last reset.
+///
+/// Step n covers the times above n·dt up to (n + 1)·dt, and step 0 covers 0 too. Spikes of one source in one step
+/// add up, and a binary connection takes them as one.
+///
+/// ```
+/// # use lava_core::ms;
+/// # use lava_procs::SpikeTimes;
+/// let cue = SpikeTimes::new(2, [(ms(5.0), 0), (ms(7.5), 1)]);
+/// ```
+#[derive(Clone, Debug)]
+pub struct SpikeTimes {
+    shape: Shape,
+    spikes: Vec<(Time, usize, f64)>,
+}
+
+/// The port of a [`SpikeTimes`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SpikeTimesPorts {
+    /// The spikes.
+    pub s_out: OutPort<Spikes>,
+}
+
+impl SpikeTimes {
+    /// Binary spikes from pairs of a time and a source, in any order.
+    pub fn new(shape: impl Into<Shape>, spikes: impl IntoIterator<Item = (Time, usize)>) -> Self {
+        Self::graded(shape, spikes.into_iter().map(|(time, source)| (time, source, 1.0)))
+    }
+
+    /// Graded spikes from a time, a source and a payload each.
+    pub fn graded(shape: impl Into<Shape>, spikes: impl IntoIterator<Item = (Time, usize, f64)>) -> Self {
+        Self { shape: shape.into(), spikes: spikes.into_iter().collect() }
+    }
+}
+
+impl Process for SpikeTimes {
+    type Ports = SpikeTimesPorts;
+
+    fn build(self, process: &mut Builder<'_>) -> Result<SpikeTimesPorts> {
+        let (s_out, size, dt_ms) =
+            (process.output("s_out", &self.shape)?, self.shape.size(), process.dt_ms());
+        let mut spikes = Vec::with_capacity(self.spikes.len());
+        for (time, source, payload) in self.spikes {
+            let fault = match time.to_ms(dt_ms) {
+                at if !(at >= 0.0 && at.is_finite()) => {
+                    format!("a spike is at {time}; times are finite and not negative")
+                }
+                _ if source >= size => {
+                    format!("a spike is from source {source}, but they count from 0 up to {size}")
+                }
+                _ if !payload.is_finite() => {
+                    format!("the spike at {time} carries {payload}; give a finite number")
+                }
+                _ => {
+                    spikes.push(((time.covering_steps(dt_ms) as u64).saturating_sub(1), source, payload));
+                    continue;
+                }
+            };
+            return Err(process.invalid("times", fault));
+        }
+        spikes.sort_by_key(|&(step, ..)| step);
+        process.model(ProcessModel::host(Playback { s_out, spikes: spikes.into() }));
+        Ok(SpikeTimesPorts { s_out })
+    }
+}
+
+#[derive(Clone)]
+struct Playback {
+    s_out: OutPort<Spikes>,
+    /// Step, source and payload, by step.
+    spikes: Arc<[(u64, usize, f64)]>,
+}
+
+impl Step for Playback {
+    fn step(&mut self, context: &mut Context<'_>) -> Result<(), Failure> {
+        let now = context.step();
+        let coming = &self.spikes[self.spikes.partition_point(|&(step, ..)| step < now)..];
+        coming
+            .iter()
+            .take_while(|&&(step, ..)| step == now)
+            .for_each(|&(_, source, payload)| context.send(self.s_out, source, payload));
+        Ok(())
+    }
+
+    fn is_self_contained(&self) -> bool {
+        true
+    }
+}
