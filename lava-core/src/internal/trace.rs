@@ -9,6 +9,9 @@ use crate::neuron::fixed::{Fixed, Machine};
 use crate::neuron::value::Sealed;
 use crate::neuron::{Cell, Mask, Neuron, Value};
 
+/// The longest that [`Trace::scales`] may be.
+pub(crate) const MAX_SCALES: usize = 4096;
+
 /// The place in [`Trace::ops`] of the operation that made a value. It comes before every use.
 pub type Ref = usize;
 
@@ -86,6 +89,8 @@ pub struct Trace {
     /// State fields with their new values.
     pub stores: Vec<(usize, Fit)>,
     pub output: Output,
+    /// Every constant, shift and format that the update needed, in order: see `kernel::fixed`.
+    pub scales: Vec<i32>,
     /// How the update broke the contract of `Cell`, if it did.
     pub fault: Option<&'static str>,
 }
@@ -113,6 +118,9 @@ impl Trace {
         if (0..formats.inputs.len()).any(|input| !known.contains_key(&Op::Input(input))) {
             trace.fault.get_or_insert("its update leaves an input unread");
         }
+        if trace.scales.len() > MAX_SCALES {
+            trace.fault.get_or_insert("its update is too long: the limit is about a thousand operations");
+        }
         trace
     }
 }
@@ -139,6 +147,27 @@ impl Symbol<'_> {
         Self { at, ..self }
     }
 
+    fn note(self, scales: &[i32]) -> Self {
+        self.tape.borrow_mut().trace.scales.extend(scales);
+        self
+    }
+
+    /// Notes what `FixedCell::fit` needs to take this value into `format`.
+    fn fit(self, shift: i32, format: Format) -> Fit {
+        let ((low, high), down, up) = (format.raw_range(), shift.max(0), -shift.min(0));
+        self.note(&[
+            down.min(31),
+            (down - 1).max(0),
+            i32::from(down > 0),
+            up,
+            -(-low >> up),
+            high >> up,
+            low,
+            high,
+        ]);
+        Fit { value: self.at, shift }
+    }
+
     fn known_value(self) -> Option<i32> {
         if let Op::Constant(raw) = self.tape.borrow().trace.ops[self.at] { Some(raw) } else { None }
     }
@@ -157,19 +186,19 @@ impl Machine for Symbol<'_> {
     record_binary!(add Add, sub Sub, min Min, max Max, gt Gt, ge Ge, eq Eq);
 
     fn constant(self, raw: i32) -> Self {
-        self.then(Op::Constant(raw))
+        self.note(&[raw]).then(Op::Constant(raw))
     }
 
     fn shift(self, by: i32) -> Self {
-        match self.known_value() {
+        match self.note(&[by.max(0), -by.min(0)]).known_value() {
             _ if by == 0 => self,
-            Some(raw) => self.constant(if by > 0 { raw << by } else { raw >> -by }),
+            Some(raw) => self.then(Op::Constant(if by > 0 { raw << by } else { raw >> -by })),
             None => self.then(Op::Shift(self.at, by)),
         }
     }
 
     fn mul(self, other: Self, shift: u32) -> Self {
-        match (self.known_value(), other.known_value(), shift) {
+        match (self.note(&[shift as i32]).known_value(), other.known_value(), shift) {
             (_, Some(1), 0) => self,
             (Some(1), _, 0) => other,
             _ => self.then(Op::Mul(self.at, other.at, shift)),
@@ -177,7 +206,7 @@ impl Machine for Symbol<'_> {
     }
 
     fn mul_toward_zero(self, other: Self, shift: u32) -> Self {
-        self.then(Op::MulTowardZero(self.at, other.at, shift))
+        self.note(&[shift as i32]).then(Op::MulTowardZero(self.at, other.at, shift))
     }
 
     fn select(condition: Self, yes: Self, no: Self) -> Self {
@@ -231,7 +260,11 @@ impl<'a> Recorder<'a> {
             feeds == feeding,
             "its update must `receive` the inputs that feed a state field, and no others",
         );
-        Value(Fixed::stored(self.symbol(Op::Input(index)), self.format(&self.formats.inputs, index)))
+        let format = self.format(&self.formats.inputs, index);
+        Value(Fixed::stored(
+            self.symbol(Op::Input(index)).note(&<[i32; 2]>::from(format.raw_range())),
+            format,
+        ))
     }
 
     fn emit(&self, output: Output) {
@@ -264,7 +297,8 @@ impl<'a> Cell for Recorder<'a> {
 
     fn set_state(&mut self, index: usize, Value(value): Value<Self::Arithmetic>) {
         self.require(!self.is_stored(index), "its update sets a state field twice");
-        let fit = Fit { value: value.raw.at, shift: value.shift_to(self.format(&self.formats.state, index)) };
+        let format = self.format(&self.formats.state, index);
+        let fit = value.raw.fit(value.shift_to(format), format);
         self.tape.borrow_mut().trace.stores.push((index, fit));
     }
 
@@ -291,6 +325,6 @@ impl<'a> Cell for Recorder<'a> {
     }
 
     fn send(&mut self, Value(value): Value<Self::Arithmetic>) {
-        self.emit(Output::Send(Fit { value: value.raw.at, shift: value.shift_to(self.formats.payload) }));
+        self.emit(Output::Send(value.raw.fit(value.shift_to(self.formats.payload), self.formats.payload)));
     }
 }

@@ -11,7 +11,9 @@ use crate::random::DrawKey;
 /// The count of elapsed steps stops here.
 pub const MAX_ELAPSED: u64 = (1 << 30) - 1;
 
-/// Signed 32-bit integer operations: vector lanes on the CPU, or a recorder for the chip.
+/// Signed 32-bit integer operations.
+///
+/// `kernel::fixed` replays the constants and shifts given to these methods, so it must ask for them in the same order.
 pub(crate) trait Machine: Copy {
     type Condition: Copy;
     fn constant(self, raw: i32) -> Self;
@@ -43,42 +45,26 @@ pub(crate) struct Fixed<M> {
     high: f64,
 }
 
-// Plain comparisons, which compile to one instruction and which the optimiser lifts out of kernels.
-#[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
 /// The most fractional bits that leave the interval inside 32 bits, with room for rounding.
-#[inline(always)]
 fn room(low: f64, high: f64) -> i32 {
-    (30 - binary_exponent(greater(-low, high) * (1.0 + power_of_two(-20)))).clamp(-200, 200)
+    (30 - binary_exponent(f64::max(-low, high) * (1.0 + power_of_two(-20)))).clamp(-200, 200)
 }
 
 impl<M: Machine> Fixed<M> {
-    #[inline(always)]
     pub(crate) fn stored(raw: M, format: Format) -> Self {
         let (low, high) = format.range();
         Self { raw, frac: format.frac(), low, high }
     }
 
-    #[inline(always)]
     pub(crate) fn random(raw: M) -> Self {
         Self { raw, frac: DrawKey::BITS as i32, low: 0.0, high: 1.0 }
     }
 
-    #[inline(always)]
     pub(crate) fn elapsed(raw: M) -> Self {
         Self { raw, frac: 0, low: 0.0, high: MAX_ELAPSED as f64 }
     }
 
     /// A constant at its own scale: 30 significant bits, less its trailing zeros.
-    #[inline(always)]
     pub(crate) fn constant(machine: M, value: f64) -> Self {
         let frac = (29 - binary_exponent(value)).clamp(-90, 90);
         let mantissa = (value * power_of_two(frac) + 0.5_f64.copysign(value)) as i32;
@@ -89,34 +75,29 @@ impl<M: Machine> Fixed<M> {
     }
 
     /// The right shift that takes the value to `format`; negative for a left shift.
-    #[inline(always)]
     pub(crate) fn shift_to(self, format: Format) -> i32 {
         (self.frac - format.frac()).clamp(-31, 32)
     }
 
-    #[inline(always)]
     fn at(self, frac: i32) -> M {
         self.raw.shift((frac - self.frac).clamp(-31, 31))
     }
 
     /// Both operands at the finest common binary point that holds them and the interval of the result.
-    #[inline(always)]
     fn align(self, other: Self, low: f64, high: f64) -> (M, M, i32) {
-        let low = lesser(low, lesser(self.low, other.low));
-        let high = greater(high, greater(self.high, other.high));
+        let low = f64::min(low, f64::min(self.low, other.low));
+        let high = f64::max(high, f64::max(self.high, other.high));
         let frac = self.frac.max(other.frac).min(room(low, high));
         (self.at(frac), other.at(frac), frac)
     }
 
-    #[inline(always)]
     fn product_interval(self, other: Self) -> (f64, f64) {
         let (a, b) = (self.low * other.low, self.low * other.high);
         let (c, d) = (self.high * other.low, self.high * other.high);
-        (lesser(lesser(a, b), lesser(c, d)), greater(greater(a, b), greater(c, d)))
+        (f64::min(f64::min(a, b), f64::min(c, d)), f64::max(f64::max(a, b), f64::max(c, d)))
     }
 
     /// One of two aligned operands. Aligning may have rounded it down, below its own interval.
-    #[inline(always)]
     fn either(raw: M, frac: i32, low: f64, high: f64) -> Self {
         Self { raw, frac, low: low - power_of_two(-frac), high }
     }
@@ -125,26 +106,22 @@ impl<M: Machine> Fixed<M> {
 impl<M: Machine> Operations for Fixed<M> {
     type Condition = M::Condition;
 
-    #[inline(always)]
     fn lift(self, constant: f64) -> Self {
         Self::constant(self.raw, constant)
     }
 
-    #[inline(always)]
     fn add(self, other: Self) -> Self {
         let (low, high) = (self.low + other.low, self.high + other.high);
         let (a, b, frac) = self.align(other, low, high);
         Self { raw: a.add(b), frac, low, high }
     }
 
-    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         let (low, high) = (self.low - other.high, self.high - other.low);
         let (a, b, frac) = self.align(other, low, high);
         Self { raw: a.sub(b), frac, low, high }
     }
 
-    #[inline(always)]
     fn mul(self, other: Self) -> Self {
         let (low, high) = self.product_interval(other);
         let exact = (self.frac + other.frac).max(-200);
@@ -152,81 +129,69 @@ impl<M: Machine> Operations for Fixed<M> {
         Self { raw: self.raw.mul(other.raw, (exact - frac).min(62) as u32), frac, low, high }
     }
 
-    #[inline(always)]
     fn decay(self, factor: Self) -> Self {
         // Taking the factor at its word keeps the value's binary point, whatever the factor's format.
-        let bound = greater(-self.low, self.high);
+        let bound = f64::max(-self.low, self.high);
         let exact = (self.frac + factor.frac).max(-200);
         let frac = exact.min(self.frac);
         let raw = self.raw.mul_toward_zero(factor.raw, (exact - frac).min(62) as u32);
         Self { raw, frac, low: -bound, high: bound }
     }
 
-    #[inline(always)]
     fn floor(self) -> Self {
         let frac = self.frac.min(0);
         Self::either(self.at(frac), frac, self.low, self.high)
     }
 
-    #[inline(always)]
     fn wrap(self, bits: u32) -> Self {
         let spare = 32 - bits.clamp(1, 31) as i32;
         let bound = power_of_two(31 - spare - self.frac);
         Self { raw: self.raw.shift(spare).shift(-spare), frac: self.frac, low: -bound, high: bound }
     }
 
-    #[inline(always)]
     fn min(self, other: Self) -> Self {
         let (a, b, frac) = self.align(other, 0.0, 0.0);
-        Self::either(a.min(b), frac, lesser(self.low, other.low), lesser(self.high, other.high))
+        Self::either(a.min(b), frac, f64::min(self.low, other.low), f64::min(self.high, other.high))
     }
 
-    #[inline(always)]
     fn max(self, other: Self) -> Self {
         let (a, b, frac) = self.align(other, 0.0, 0.0);
-        Self::either(a.max(b), frac, greater(self.low, other.low), greater(self.high, other.high))
+        Self::either(a.max(b), frac, f64::max(self.low, other.low), f64::max(self.high, other.high))
     }
 
-    #[inline(always)]
     fn gt(self, other: Self) -> M::Condition {
         let (a, b, _) = self.align(other, 0.0, 0.0);
         a.gt(b)
     }
 
-    #[inline(always)]
     fn ge(self, other: Self) -> M::Condition {
         let (a, b, _) = self.align(other, 0.0, 0.0);
         a.ge(b)
     }
 
-    #[inline(always)]
     fn eq(self, other: Self) -> M::Condition {
         let (a, b, _) = self.align(other, 0.0, 0.0);
         a.eq(b)
     }
 
-    #[inline(always)]
     fn select(condition: M::Condition, yes: Self, no: Self) -> Self {
         let (a, b, frac) = yes.align(no, 0.0, 0.0);
         Self {
             raw: M::select(condition, a, b),
             frac,
-            low: lesser(yes.low, no.low),
-            high: greater(yes.high, no.high),
+            low: f64::min(yes.low, no.low),
+            high: f64::max(yes.high, no.high),
         }
     }
 
-    #[inline(always)]
     fn and(a: M::Condition, b: M::Condition) -> M::Condition {
         M::and(a, b)
     }
 
-    #[inline(always)]
     fn or(a: M::Condition, b: M::Condition) -> M::Condition {
         M::or(a, b)
     }
 
-    #[inline(always)]
     fn not(a: M::Condition) -> M::Condition {
         M::not(a)
     }

@@ -6,6 +6,7 @@ use super::frame::Frame;
 use super::{Dynamics, Tick};
 use crate::Format;
 use crate::internal::plan::{Column, Formats, Population};
+use crate::internal::trace::{MAX_SCALES, Output};
 
 /// Arrays are padded to a multiple of the widest kernel.
 pub(super) const PADDING: usize = 16;
@@ -118,6 +119,8 @@ pub struct Block<T> {
     fired: Vec<u8>,
     graded: bool,
     pub(super) formats: Formats,
+    /// In fixed point, the trace's `scales`, padded to `MAX_SCALES`.
+    scales: Box<[i32]>,
     pub saturations: u64,
 }
 
@@ -138,8 +141,16 @@ impl<T: Scalar> Block<T> {
             places: (0..formats.params.len()).map(|field| [(field * PADDING) as u32, 0]).collect(),
             uniform: true,
             fired: vec![0; stride.div_ceil(64) * 8],
-            graded: matches!(population.trace.output, crate::internal::trace::Output::Send(_)),
+            graded: matches!(population.trace.output, Output::Send(_)),
             formats,
+            scales: population
+                .trace
+                .scales
+                .iter()
+                .copied()
+                .chain(std::iter::repeat(0))
+                .take(if T::FIXED { MAX_SCALES } else { 0 })
+                .collect(),
             saturations: 0,
             neurons,
         };
@@ -242,12 +253,13 @@ impl<T: Scalar> Block<T> {
         self.uniform
     }
 
+    /// The window for a kernel, and the scales of a fixed-point one.
     #[inline(always)]
-    pub(super) fn frame(&mut self) -> Frame<'_, T> {
+    pub(super) fn frame(&mut self) -> (Frame<'_, T>, &[i32]) {
         let counts = [self.formats.state.len(), self.formats.inputs.len()];
         // SAFETY: `new` sized `arrays` for these counts, a stride that is a multiple of `PADDING` and covers the
         // neurons, and `fired` for that stride. `set_param` keeps each place inside `params` as required.
-        unsafe {
+        let frame = unsafe {
             Frame::new(
                 &mut self.arrays[self.origin..],
                 self.stride,
@@ -256,7 +268,8 @@ impl<T: Scalar> Block<T> {
                 &self.places,
                 &mut self.fired,
             )
-        }
+        };
+        (frame, &self.scales)
     }
 }
 

@@ -1,68 +1,119 @@
 //! The fixed-point kernel.
+//!
+//! Where the binary points lie was worked out once, when the update was traced. The kernel takes the same path
+//! through the update, and reads each constant and shift from the list that the trace left.
+
+use std::cell::Cell as Cursor;
 
 use fearless_simd::{i32x16, i64x8, mask32x16, prelude::*};
 
 use super::block::PADDING;
 use super::frame::{Frame, draw};
 use super::{Block, Tick, Vectorised};
-use crate::Format;
-use crate::neuron::fixed::{Fixed, Machine};
-use crate::neuron::value::Sealed;
-use crate::neuron::{Cell, Layout, Mask, Neuron, Value};
+use crate::internal::trace::MAX_SCALES;
+use crate::neuron::value::{Operations, Sealed};
+use crate::neuron::{Cell, Mask, Neuron, Value};
 use crate::random::DrawKey;
 
-impl<S: Simd> Machine for i32x16<S> {
+/// The trace's `scales`, and the place in them. The optimiser resolves the place at compile time.
+#[derive(Clone, Copy)]
+struct Scales<'a> {
+    list: &'a [i32; MAX_SCALES],
+    next: &'a Cursor<usize>,
+}
+
+impl Scales<'_> {
+    #[inline(always)]
+    fn take(self) -> i32 {
+        self.list[self.next.replace(self.next.get().wrapping_add(1)) % MAX_SCALES]
+    }
+
+    #[inline(always)]
+    fn take_shift(self) -> u32 {
+        self.take() as u32
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Lanes<'a, S: Simd> {
+    raw: i32x16<S>,
+    scales: Scales<'a>,
+}
+
+impl<S: Simd> Lanes<'_, S> {
+    #[inline(always)]
+    fn with(self, raw: i32x16<S>) -> Self {
+        Self { raw, ..self }
+    }
+
+    #[inline(always)]
+    fn shifted(self) -> i32x16<S> {
+        (self.raw << self.scales.take_shift()) >> self.scales.take_shift()
+    }
+}
+
+#[inline(always)]
+fn toward_zero<S: Simd>(product: i64x8<S>, shift: u32) -> i64x8<S> {
+    (product + ((product >> 63) & 1_i64.wrapping_shl(shift).wrapping_sub(1))) >> shift
+}
+
+impl<S: Simd> Operations for Lanes<'_, S> {
     type Condition = mask32x16<S>;
 
     #[inline(always)]
-    fn constant(self, raw: i32) -> Self {
-        Self::splat(self.simd, raw)
-    }
-    #[inline(always)]
-    fn shift(self, by: i32) -> Self {
-        (self << by.max(0) as u32) >> by.min(0).unsigned_abs()
+    fn lift(self, _: f64) -> Self {
+        self.with(i32x16::splat(self.raw.simd, self.scales.take()))
     }
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        self + other
+        self.with(self.shifted() + other.shifted())
     }
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        self - other
+        self.with(self.shifted() - other.shifted())
     }
     #[inline(always)]
-    fn mul(self, other: Self, shift: u32) -> Self {
-        let ((low, high), half) = (self.widening_mul(other), 1_i64.wrapping_shl(shift) >> 1);
-        ((low + half) >> shift).narrow((high + half) >> shift)
+    fn mul(self, other: Self) -> Self {
+        let ((low, high), shift) = (self.raw.widening_mul(other.raw), self.scales.take_shift());
+        let half = 1_i64.wrapping_shl(shift) >> 1;
+        self.with(((low + half) >> shift).narrow((high + half) >> shift))
     }
     #[inline(always)]
-    fn mul_toward_zero(self, other: Self, shift: u32) -> Self {
-        let (low, high) = self.widening_mul(other);
-        toward_zero(low, shift).narrow(toward_zero(high, shift))
+    fn decay(self, factor: Self) -> Self {
+        let ((low, high), shift) = (self.raw.widening_mul(factor.raw), self.scales.take_shift());
+        self.with(toward_zero(low, shift).narrow(toward_zero(high, shift)))
+    }
+    #[inline(always)]
+    fn floor(self) -> Self {
+        self.with(self.shifted())
+    }
+    #[inline(always)]
+    fn wrap(self, _: u32) -> Self {
+        self.with(self.with(self.shifted()).shifted())
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        SimdBase::min(self, other)
+        self.with(self.shifted().min(other.shifted()))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        SimdBase::max(self, other)
+        self.with(self.shifted().max(other.shifted()))
     }
     #[inline(always)]
     fn gt(self, other: Self) -> mask32x16<S> {
-        self.simd_gt(other)
+        self.shifted().simd_gt(other.shifted())
     }
     #[inline(always)]
     fn ge(self, other: Self) -> mask32x16<S> {
-        self.simd_ge(other)
+        self.shifted().simd_ge(other.shifted())
     }
     #[inline(always)]
     fn eq(self, other: Self) -> mask32x16<S> {
-        self.simd_eq(other)
+        self.shifted().simd_eq(other.shifted())
     }
     #[inline(always)]
     fn select(condition: mask32x16<S>, yes: Self, no: Self) -> Self {
-        condition.select(yes, no)
+        no.with(condition.select(yes.shifted(), no.shifted()))
     }
     #[inline(always)]
     fn and(a: mask32x16<S>, b: mask32x16<S>) -> mask32x16<S> {
@@ -78,22 +129,11 @@ impl<S: Simd> Machine for i32x16<S> {
     }
 }
 
-#[inline(always)]
-fn toward_zero<S: Simd>(product: i64x8<S>, shift: u32) -> i64x8<S> {
-    (product + ((product >> 63) & 1_i64.wrapping_shl(shift).wrapping_sub(1))) >> shift
-}
-
-type Number<S> = Value<Fixed<i32x16<S>>>;
-
 struct FixedCell<'a, S> {
     simd: S,
     frame: Frame<'a, i32>,
     tick: Tick<'a>,
-    /// The formats of the state, the inputs and the parameters, and the places at which the last two start.
-    formats: &'a [Format; Layout::MAX_FIELDS],
-    inputs: usize,
-    params: usize,
-    payload: Format,
+    scales: Scales<'a>,
     dt_ms: f64,
     first: usize,
     /// The lanes that are neurons rather than padding.
@@ -103,65 +143,73 @@ struct FixedCell<'a, S> {
     saturations: u64,
 }
 
-impl<S: Simd> FixedCell<'_, S> {
+impl<'a, S: Simd> FixedCell<'a, S> {
     #[inline(always)]
-    fn format(&self, start: usize, index: usize) -> Format {
-        self.formats[start.wrapping_add(index) % Layout::MAX_FIELDS]
+    fn value(&self, raw: i32x16<S>) -> Value<Lanes<'a, S>> {
+        Value(Lanes { raw, scales: self.scales })
     }
 
-    /// `raw` over 2^`shift`, rounded and clipped to `format`.
     #[inline(always)]
-    fn fit(&mut self, raw: i32x16<S>, shift: i32, format: Format) -> i32x16<S> {
-        let (down, up) = (shift.max(0) as u32, shift.min(0).unsigned_abs());
-        let rounded = (raw >> down.min(31)) + ((raw >> down.saturating_sub(1)) & i32::from(down > 0));
-        let (low, high) = format.raw_range();
-        let (over, under) = (rounded.simd_gt(high >> up), rounded.simd_lt(-(-low >> up)));
-        self.saturations += u64::from(((over | under).to_bitmask() & self.valid).count_ones());
-        over.select(raw.constant(high), under.select(raw.constant(low), rounded << up))
+    fn next(&self) -> i32x16<S> {
+        i32x16::splat(self.simd, self.scales.take())
+    }
+
+    #[inline(always)]
+    fn count(&mut self, clipped: mask32x16<S>) {
+        self.saturations =
+            self.saturations.wrapping_add((clipped.to_bitmask() & self.valid).count_ones().into());
+    }
+
+    /// Rounds and clips a value to a format, as `trace::Fit` says.
+    #[inline(always)]
+    fn fit(&mut self, raw: i32x16<S>) -> i32x16<S> {
+        let rounded = (raw >> self.scales.take_shift()) + ((raw >> self.scales.take_shift()) & self.next());
+        let scaled = rounded << self.scales.take_shift();
+        let (under, over) = (rounded.simd_lt(self.next()), rounded.simd_gt(self.next()));
+        self.count(under | over);
+        let raised = under.select(self.next(), scaled);
+        over.select(self.next(), raised)
     }
 }
 
 impl<S> Sealed for FixedCell<'_, S> {}
 
-impl<S: Simd> Cell for FixedCell<'_, S> {
-    type Arithmetic = Fixed<i32x16<S>>;
+impl<'a, S: Simd> Cell for FixedCell<'a, S> {
+    type Arithmetic = Lanes<'a, S>;
 
     #[inline(always)]
-    fn input(&mut self, index: usize) -> Number<S> {
+    fn input(&mut self, index: usize) -> Value<Lanes<'a, S>> {
         let accumulator = self.frame.input_mut(index);
         let sum = i32x16::from_slice(self.simd, accumulator);
-        sum.constant(0).store_slice(accumulator);
-        let format = self.format(self.inputs, index);
-        Value(Fixed::stored(self.fit(sum, 0, format), format))
+        i32x16::splat(self.simd, 0).store_slice(accumulator);
+        let clipped = sum.max(self.next()).min(self.next());
+        self.count(!clipped.simd_eq(sum));
+        self.value(clipped)
     }
 
     #[inline(always)]
-    fn receive(&mut self, input: usize, state: Number<S>) -> Number<S> {
+    fn receive(&mut self, input: usize, state: Value<Lanes<'a, S>>) -> Value<Lanes<'a, S>> {
         state + self.input(input)
     }
 
     #[inline(always)]
-    fn param(&self, index: usize) -> Number<S> {
-        Value(Fixed::stored(
-            i32x16::from_slice(self.simd, self.frame.param(index)),
-            self.format(self.params, index),
-        ))
+    fn param(&self, index: usize) -> Value<Lanes<'a, S>> {
+        self.value(i32x16::from_slice(self.simd, self.frame.param(index)))
     }
 
     #[inline(always)]
-    fn state(&self, index: usize) -> Number<S> {
-        Value(Fixed::stored(i32x16::from_slice(self.simd, self.frame.state(index)), self.format(0, index)))
+    fn state(&self, index: usize) -> Value<Lanes<'a, S>> {
+        self.value(i32x16::from_slice(self.simd, self.frame.state(index)))
     }
 
     #[inline(always)]
-    fn set_state(&mut self, index: usize, Value(value): Number<S>) {
-        let format = self.format(0, index);
-        self.fit(value.raw, value.shift_to(format), format).store_slice(self.frame.state_mut(index));
+    fn set_state(&mut self, index: usize, value: Value<Lanes<'a, S>>) {
+        self.fit(value.0.raw).store_slice(self.frame.state_mut(index));
     }
 
     #[inline(always)]
-    fn constant(&self, value: f64) -> Number<S> {
-        Value(Fixed::constant(i32x16::splat(self.simd, 0), value))
+    fn constant(&self, _: f64) -> Value<Lanes<'a, S>> {
+        self.value(self.next())
     }
 
     #[inline(always)]
@@ -170,25 +218,25 @@ impl<S: Simd> Cell for FixedCell<'_, S> {
     }
 
     #[inline(always)]
-    fn random(&mut self) -> Number<S> {
+    fn random(&mut self) -> Value<Lanes<'a, S>> {
         let key = DrawKey::new(self.tick.random, self.tick.step, self.draws);
         self.draws = self.draws.wrapping_add(1);
-        Value(Fixed::random(draw(self.simd, key, self.first.wrapping_add(self.frame.at())).cast_signed()))
+        self.value(draw(self.simd, key, self.first.wrapping_add(self.frame.at())).cast_signed())
     }
 
     #[inline(always)]
-    fn elapsed(&self) -> Number<S> {
-        Value(Fixed::elapsed(i32x16::splat(self.simd, self.tick.elapsed)))
+    fn elapsed(&self) -> Value<Lanes<'a, S>> {
+        self.value(i32x16::splat(self.simd, self.tick.elapsed))
     }
 
     #[inline(always)]
-    fn fire(&mut self, mask: Mask<Self::Arithmetic>) {
+    fn fire(&mut self, mask: Mask<Lanes<'a, S>>) {
         self.fired = mask.0.to_bitmask();
     }
 
     #[inline(always)]
-    fn send(&mut self, Value(value): Number<S>) {
-        let payload = self.fit(value.raw, value.shift_to(self.payload), self.payload);
+    fn send(&mut self, value: Value<Lanes<'a, S>>) {
+        let payload = self.fit(value.0.raw);
         payload.store_slice(self.frame.payload_mut());
         self.fired = (!payload.simd_eq(0)).to_bitmask();
     }
@@ -205,25 +253,19 @@ impl<N: Neuron> Vectorised for Pass<'_, N> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> bool {
-        // With the formats on the stack, the optimiser works out every shift before the loop.
-        let given = &self.block.formats;
-        let (inputs, params, payload) =
-            (given.state.len(), given.state.len() + given.inputs.len(), given.payload);
-        let mut formats = [payload; Layout::MAX_FIELDS];
-        formats[..inputs].copy_from_slice(&given.state);
-        formats[inputs..params].copy_from_slice(&given.inputs);
-        formats[params..][..given.params.len()].copy_from_slice(&given.params);
-        let (neurons, random) = (self.block.neurons(), self.tick.random.clone());
+        let (neurons, dt_ms, random, next) =
+            (self.block.neurons(), self.block.formats.dt_ms, self.tick.random.clone(), Cursor::new(0));
+        let (frame, list) = self.block.frame();
+        let scales =
+            Scales { list: list.first_chunk().expect("a fixed-point block has its scales"), next: &next };
+        let (tick, first) = (Tick { random: &random, ..*self.tick }, neurons.start);
         let mut cell = FixedCell {
             simd,
-            dt_ms: given.dt_ms,
-            frame: self.block.frame(),
-            tick: Tick { random: &random, ..*self.tick },
-            formats: &formats,
-            inputs,
-            params,
-            payload,
-            first: neurons.start,
+            frame,
+            tick,
+            scales,
+            dt_ms,
+            first,
             valid: 0,
             draws: 0,
             fired: 0,
@@ -232,6 +274,7 @@ impl<N: Neuron> Vectorised for Pass<'_, N> {
         cell.frame.start(PADDING);
         let mut any = 0;
         loop {
+            next.set(0);
             (cell.draws, cell.fired) = (0, 0);
             cell.valid = (1 << (neurons.len() - cell.frame.at()).min(PADDING)) - 1;
             self.neuron.update(&mut cell);

@@ -209,7 +209,7 @@ impl<N: Neuron, T: Float, const UNIFORM: bool> Vectorised for Pass<'_, N, T, UNI
         // Copies on the stack are known not to change as the state does, so they stay in registers.
         let (neurons, random) = (self.block.neurons(), self.tick.random.clone());
         let tick = Tick { random: &random, ..*self.tick };
-        let (dt_ms, frame) = (self.block.formats.dt_ms, self.block.frame());
+        let (dt_ms, frame) = (self.block.formats.dt_ms, self.block.frame().0);
         let mut cell =
             FloatCell::<T, S, UNIFORM> { simd, frame, tick, dt_ms, first: neurons.start, draws: 0, fired: 0 };
         cell.frame.start(<T::Vector<S> as SimdBase<S>>::LEN);

@@ -14,6 +14,10 @@ use super::plan::Formats;
 use super::trace::Trace;
 use crate::neuron::{Layout, Neuron};
 
+/// Building with this variable set leaves out the other widths, which shortens a contributor's builds.
+#[cfg(target_arch = "x86_64")]
+const AVX2_ONLY: bool = option_env!("LAVA_AVX2_ONLY").is_some();
+
 /// The vector instructions that kernels use.
 #[derive(Clone, Copy, Debug)]
 pub struct Vectors {
@@ -60,10 +64,14 @@ impl Vectors {
         // One instruction set for each width keeps builds short.
         #[cfg(target_arch = "x86_64")]
         {
-            on!(self.level.as_avx512().filter(|_| self.bits == 512));
-            on!(self.level.as_avx2().filter(|_| self.bits == 256));
-            on!(self.level.as_sse2());
-            unreachable!("every x86-64 processor has SSE2")
+            if const { AVX2_ONLY } {
+                on!(self.level.as_avx2());
+            } else {
+                on!(self.level.as_avx512().filter(|_| self.bits == 512));
+                on!(self.level.as_avx2().filter(|_| self.bits == 256));
+                on!(self.level.as_sse2());
+            }
+            unreachable!("this build was made with LAVA_AVX2_ONLY, and the processor has no AVX2")
         }
         #[cfg(not(target_arch = "x86_64"))]
         fearless_simd::dispatch!(self.level, simd => work.run(simd))
