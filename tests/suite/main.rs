@@ -1,0 +1,1 @@
+//! End-to-end tests of the library, in one binary to save link time.
