@@ -22,6 +22,7 @@
 
 pub use lava_core::*;
 pub use lava_io as io;
+pub use lava_loihi_backend as loihi;
 pub use lava_procs as procs;
 pub use lava_runtime::*;
 pub use ndarray;

@@ -1,1 +1,27 @@
-//! An emulated Loihi: microcode, mapper, cores, mesh and cost model.
+//! An emulated Loihi: microcode, the mapper, cores on a mesh, and a cost model.
+//!
+//! A run config chooses the chip and sets it up through a [`ChipConfig`]; a simulation describes its
+//! placement and costs in a [`ChipReport`]. The architecture is that of Davies et al. (2018) with the
+//! programmable neurons reported for Loihi 2. The instruction set is our own, and nothing is cycle-accurate.
+
+mod config;
+mod machine;
+mod mapper;
+mod mesh;
+mod microcode;
+mod report;
+
+pub use config::{ChipConfig, ChipProfile, Constant, Packing, Provenance};
+pub use microcode::{Microcode, MicrocodeError};
+pub use report::{
+    Bottleneck, ChipReport, ConnectionReport, CoreReport, Events, LinkReport, Memory, ProcessReport, Share,
+    StepParts, SynapseFormat,
+};
+
+/// What the runtime needs of the chip. **Not part of the API**: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::machine::ChipShard;
+    pub use crate::mapper::Mapping;
+    pub use crate::report::Counters;
+}

@@ -128,6 +128,9 @@ impl RunConfig {
         if let Some(bits) = self.vector_bits.filter(|bits| ![128, 256, 512].contains(bits)) {
             return Err(("vector_bits", format!("`vector_bits` is {bits}; give 128, 256 or 512")));
         }
+        if let Err(Error::Config { reason, .. }) = self.loihi.check() {
+            return Err(("loihi", reason));
+        }
         match self.watchdog_s {
             Some(seconds) if seconds.is_nan() || seconds <= 0.0 => {
                 Err(("watchdog_s", format!("`watchdog_s` is {seconds}; give a positive number, or inf")))

@@ -1,1 +1,3 @@
 //! End-to-end tests of the library, in one binary to save link time.
+
+mod chip;

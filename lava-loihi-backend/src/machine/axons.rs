@@ -1,0 +1,101 @@
+//! Output axons: where a spike goes, and how long it waits first.
+
+use super::core::TEMPLATE_AXON_WORDS;
+use crate::mapper::Chip;
+
+/// An input axon of some core.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Route {
+    pub(crate) core: u32,
+    pub(crate) axon: u32,
+}
+
+/// For each unit of an inlet, one route for each core that it reaches.
+pub(crate) struct Routes {
+    starts: Vec<usize>,
+    routes: Vec<Route>,
+}
+
+impl Routes {
+    pub(crate) fn with_room(counts: &[u32]) -> Self {
+        let mut starts = vec![0];
+        counts.iter().for_each(|&count| starts.push(starts[starts.len() - 1] + count as usize));
+        Self { routes: vec![Route::default(); starts[counts.len()]], starts }
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(&self, unit: usize) -> &[Route] {
+        &self.routes[self.starts[unit]..self.starts[unit + 1]]
+    }
+
+    pub(crate) fn of_mut(&mut self, unit: usize) -> &mut [Route] {
+        &mut self.routes[self.starts[unit]..self.starts[unit + 1]]
+    }
+}
+
+/// The output axons of one channel: of a shard's neurons of a population, or of the host.
+pub(super) struct Axons {
+    pub(super) channel: u32,
+    /// The sender and value of the spikes of each step as far back as the longest axonal delay. It is a ring.
+    recent: Vec<Vec<(u32, f64)>>,
+    now: usize,
+    /// For each feed and sender, the spikes that have left.
+    pub(super) sent: Vec<Vec<u64>>,
+}
+
+impl Axons {
+    pub(super) fn new(chip: &Chip, channel: u32) -> Self {
+        let (survey, feeds) = (&chip.survey, &chip.survey.feeds[channel as usize]);
+        let wait = feeds.iter().map(|feed| survey.inlets[feed.inlet].wait).max().unwrap_or(0);
+        let sent = feeds.iter().map(|_| vec![0; survey.plan.channels[channel as usize].size]).collect();
+        Self { channel, recent: vec![Vec::new(); wait + 1], now: 0, sent }
+    }
+
+    /// The longest axonal delay.
+    pub(super) fn wait(&self) -> usize {
+        self.recent.len() - 1
+    }
+
+    #[inline(always)]
+    fn place(&self, age: usize) -> usize {
+        if age <= self.now { self.now - age } else { self.now + self.recent.len() - age }
+    }
+
+    /// The spikes of `age` steps before the one that is sent next.
+    pub(super) fn spikes(&self, age: usize) -> &[(u32, f64)] {
+        &self.recent[self.place(age)]
+    }
+
+    #[inline(always)]
+    pub(super) fn spikes_mut(&mut self, age: usize) -> &mut Vec<(u32, f64)> {
+        let place = self.place(age);
+        &mut self.recent[place]
+    }
+
+    /// Sends the spikes whose axonal delay is over, and moves on to the next step.
+    #[inline(always)]
+    pub(super) fn send(&mut self, chip: &Chip, mut message: impl FnMut(Route, f64)) {
+        if self.recent.len() == 1 && self.recent[0].is_empty() {
+            return;
+        }
+        for (number, feed) in chip.survey.feeds[self.channel as usize].iter().enumerate() {
+            let inlet = &chip.survey.inlets[feed.inlet];
+            for &(sender, value) in &self.recent[self.place(inlet.wait)] {
+                let Some(source) = feed.source(sender as usize) else { continue };
+                self.sent[number][sender as usize] += 1;
+                // A message to a template names the channel within its position as well.
+                let (unit, offset) =
+                    (source / inlet.grain, (source % inlet.grain) as u32 * TEMPLATE_AXON_WORDS);
+                for route in chip.routes[feed.inlet].of(unit) {
+                    message(Route { core: route.core, axon: route.axon + offset }, value);
+                }
+            }
+        }
+        self.now = self.place(self.wait());
+        self.recent[self.now].clear();
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.recent.iter_mut().for_each(Vec::clear);
+    }
+}

@@ -1,0 +1,255 @@
+//! The interpreter. It takes each instruction across a strip of neurons, so that decoding it costs little.
+
+use fearless_simd::{i32x16, i64x8, mask32x16, prelude::*};
+use lava_core::Random;
+use lava_core::internal::DrawKey;
+
+use super::linker::{Address, Linked, Space, Step};
+use super::{LANES, Lanes, Tile};
+use crate::microcode::Opcode;
+
+/// The vectors of a register: few enough for all registers to stay in the processor's first cache.
+pub(super) const STRIP: usize = 16;
+
+pub(super) struct Clock<'a> {
+    pub(super) random: &'a Random,
+    pub(super) step: u64,
+    pub(super) elapsed: i32,
+}
+
+/// Runs one step of a tile. `spikes` gets the place and the payload of each neuron that fires, in rising order.
+#[inline(always)]
+pub(super) fn run<S: Simd>(
+    simd: S,
+    linked: &Linked,
+    tile: &mut Tile,
+    registers: &mut [Lanes],
+    clock: &Clock<'_>,
+    spikes: &mut Vec<(u32, i32)>,
+) {
+    assert!(
+        registers.len() >= linked.registers * STRIP && tile.planes.len() >= linked.plane_count * tile.width
+    );
+    for first in (0..tile.width).step_by(STRIP) {
+        let mut strip = Strip {
+            simd,
+            bases: [
+                registers.as_mut_ptr(),
+                tile.planes.as_mut_ptr().wrapping_add(first),
+                linked.constants.as_ptr().cast_mut(),
+            ],
+            strides: [STRIP, tile.width, 1],
+            vectors: (tile.width - first).min(STRIP),
+            first: first * LANES,
+            neurons: tile.ranks.len(),
+            saturations: 0,
+        };
+        for step in &linked.steps {
+            match step.opcode {
+                Opcode::In => strip.drain(step, &mut tile.accumulators[step.input].due()[first..]),
+                _ if step.shifts => strip.execute::<true>(step, clock, spikes),
+                _ => strip.execute::<false>(step, clock, spikes),
+            }
+        }
+        tile.saturations += strip.saturations;
+    }
+    for accumulator in &mut tile.accumulators {
+        accumulator.turn();
+    }
+}
+
+struct Strip<S> {
+    simd: S,
+    /// By `Space`: where the strip starts in it, and the distance between its entries.
+    bases: [*mut Lanes; 3],
+    strides: [usize; 3],
+    vectors: usize,
+    /// The place of the strip's first neuron among the tile's `neurons`.
+    first: usize,
+    neurons: usize,
+    saturations: u64,
+}
+
+/// An operand or result as it moves along a strip. It is good for the strip's number of vectors.
+struct Cursor<S> {
+    simd: S,
+    at: *mut Lanes,
+    /// 0 for a constant.
+    advance: usize,
+    left: u32,
+    right: u32,
+}
+
+impl<S: Simd> Cursor<S> {
+    #[inline(always)]
+    fn read<const SHIFTS: bool>(&mut self) -> i32x16<S> {
+        // SAFETY: `Linked` keeps addresses below counts that `run` has checked against the memories, and
+        // callers move a cursor once for each vector of the strip.
+        let value = i32x16::simd_from(self.simd, unsafe { (*self.at).0 });
+        self.at = self.at.wrapping_add(self.advance);
+        if SHIFTS { (value << self.left) >> self.right } else { value }
+    }
+
+    #[inline(always)]
+    fn write(&mut self, value: i32x16<S>) {
+        // SAFETY: as in `read`. A result is never a constant, and `run` holds the other memories mutably.
+        value.store_slice(unsafe { &mut (*self.at).0 });
+        self.at = self.at.wrapping_add(1);
+    }
+}
+
+/// Binds each operand to a name in turn, and writes the expression for each vector of the strip.
+macro_rules! sweep {
+    ($strip:ident, $step:ident, |$($name:ident $at:literal),*| $value:expr) => {{
+        let mut result = $strip.cursor($step.result);
+        $(let mut $name = $strip.cursor($step.operands[$at]);)*
+        for _ in 0..$strip.vectors {
+            $(let $name = $name.read::<SHIFTS>();)*
+            result.write($value);
+        }
+    }};
+}
+
+impl<S: Simd> Strip<S> {
+    #[inline(always)]
+    fn cursor(&self, address: Address) -> Cursor<S> {
+        let space = address.space as usize;
+        Cursor {
+            simd: self.simd,
+            at: self.bases[space].wrapping_add(address.index as usize * self.strides[space]),
+            advance: usize::from(address.space != Space::Constants),
+            left: address.left.into(),
+            right: address.right.into(),
+        }
+    }
+
+    #[inline(always)]
+    fn splat(&self, value: i32) -> i32x16<S> {
+        i32x16::splat(self.simd, value)
+    }
+
+    /// -1 where a condition holds and 0 elsewhere.
+    #[inline(always)]
+    fn truth(&self, holds: mask32x16<S>) -> i32x16<S> {
+        holds.select(self.splat(-1), self.splat(0))
+    }
+
+    /// The lanes of `bits` that are neurons, in the strip's vector number `vector`.
+    #[inline(always)]
+    fn real(&self, vector: usize, bits: u64) -> u64 {
+        bits & ((1 << (self.neurons - self.first - vector * LANES).min(LANES)) - 1)
+    }
+
+    #[inline(always)]
+    fn execute<const SHIFTS: bool>(&mut self, step: &Step, clock: &Clock<'_>, spikes: &mut Vec<(u32, i32)>) {
+        let drop = step.number as u32;
+        match step.opcode {
+            Opcode::Mov => sweep!(self, step, |a 0| a),
+            Opcode::Add => sweep!(self, step, |a 0, b 1| a + b),
+            Opcode::Sub => sweep!(self, step, |a 0, b 1| a - b),
+            Opcode::Min => sweep!(self, step, |a 0, b 1| SimdBase::min(a, b)),
+            Opcode::Max => sweep!(self, step, |a 0, b 1| SimdBase::max(a, b)),
+            Opcode::And => sweep!(self, step, |a 0, b 1| a & b),
+            Opcode::Or => sweep!(self, step, |a 0, b 1| a | b),
+            Opcode::Gt => sweep!(self, step, |a 0, b 1| self.truth(a.simd_gt(b))),
+            Opcode::Ge => sweep!(self, step, |a 0, b 1| self.truth(a.simd_ge(b))),
+            Opcode::Eq => sweep!(self, step, |a 0, b 1| self.truth(a.simd_eq(b))),
+            Opcode::Sel => sweep!(self, step, |when 0, yes 1, no 2| when.simd_eq(0).select(no, yes)),
+            Opcode::Mul if drop == 0 => sweep!(self, step, |a 0, b 1| a * b),
+            Opcode::Mul => sweep!(self, step, |a 0, b 1| product::<S, false>(a, b, drop)),
+            Opcode::Mulz => sweep!(self, step, |a 0, b 1| product::<S, true>(a, b, drop)),
+            Opcode::Time => {
+                let mut result = self.cursor(step.result);
+                for _ in 0..self.vectors {
+                    result.write(self.splat(clock.elapsed));
+                }
+            }
+            Opcode::Rand => self.draw(step, DrawKey::new(clock.random, clock.step, drop)),
+            Opcode::St => {
+                let (mut value, mut result) = (self.cursor(step.operands[0]), self.cursor(step.result));
+                for vector in 0..self.vectors {
+                    result.write(self.fit(vector, value.read::<SHIFTS>(), step.number, step.range));
+                }
+            }
+            Opcode::Fire | Opcode::Send => {
+                let mut operand = self.cursor(step.operands[0]);
+                for vector in 0..self.vectors {
+                    let mut value = operand.read::<SHIFTS>();
+                    if step.opcode == Opcode::Send {
+                        value = self.fit(vector, value, step.number, step.range);
+                    }
+                    self.emit(vector, value, spikes);
+                }
+            }
+            Opcode::In => {}
+        }
+    }
+
+    #[inline(always)]
+    fn drain(&mut self, step: &Step, sums: &mut [Lanes]) {
+        let mut result = self.cursor(step.result);
+        for (vector, sums) in sums[..self.vectors].iter_mut().enumerate() {
+            let sum = i32x16::simd_from(self.simd, std::mem::take(sums).0);
+            result.write(self.fit(vector, sum, 0, step.range));
+        }
+    }
+
+    #[inline(always)]
+    fn draw(&mut self, step: &Step, key: DrawKey) {
+        let mut numbers = self.cursor(Address { space: Space::Planes, ..Address::default() });
+        let mut result = self.cursor(step.result);
+        for _ in 0..self.vectors {
+            let mut lanes: [i32; LANES] = numbers.read::<false>().into();
+            for lane in &mut lanes {
+                *lane = key.draw(*lane as u32);
+            }
+            result.write(i32x16::simd_from(self.simd, lanes));
+        }
+    }
+
+    #[inline(always)]
+    fn emit(&self, vector: usize, value: i32x16<S>, spikes: &mut Vec<(u32, i32)>) {
+        let silent = value.simd_eq(0);
+        if silent.all_true() {
+            return;
+        }
+        let (mut fired, payloads) = (self.real(vector, !silent.to_bitmask()), <[i32; LANES]>::from(value));
+        while fired != 0 {
+            let lane = fired.trailing_zeros() as usize;
+            spikes.push(((self.first + vector * LANES + lane) as u32, payloads[lane % LANES]));
+            fired &= fired - 1;
+        }
+    }
+
+    /// `value` over 2^`shift`, rounded half up and clipped to `low..=high`.
+    #[inline(always)]
+    fn fit(&mut self, vector: usize, value: i32x16<S>, shift: i32, (low, high): (i32, i32)) -> i32x16<S> {
+        let up = (-shift).max(0) as u32;
+        let rounded = if shift > 0 {
+            // Rounding the last bit separately cannot overflow.
+            let halves = value >> (shift - 1) as u32;
+            halves - (halves >> 1)
+        } else {
+            value
+        };
+        let (over, under) = (rounded.simd_gt(high >> up), rounded.simd_lt(-(-low >> up)));
+        if !(over | under).any_true() {
+            return rounded << up;
+        }
+        self.saturations += u64::from(self.real(vector, (over | under).to_bitmask()).count_ones());
+        over.select(self.splat(high), under.select(self.splat(low), rounded << up))
+    }
+}
+
+/// The low 32 bits of `a·b` over 2^`drop`, rounded half up or toward zero.
+#[inline(always)]
+fn product<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, drop: u32) -> i32x16<S> {
+    let (low, high) = a.widening_mul(b);
+    divided::<S, TOWARD_ZERO>(low, drop).narrow(divided::<S, TOWARD_ZERO>(high, drop))
+}
+
+#[inline(always)]
+fn divided<S: Simd, const TOWARD_ZERO: bool>(product: i64x8<S>, drop: u32) -> i64x8<S> {
+    let unit = 1_i64 << drop;
+    (if TOWARD_ZERO { product + ((product >> 63) & (unit - 1)) } else { product + (unit >> 1) }) >> drop
+}

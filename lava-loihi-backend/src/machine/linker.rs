@@ -1,0 +1,169 @@
+//! Loads a verified program: gives each operand an address, and keeps the core's constants.
+
+use lava_core::Format;
+use lava_core::internal::plan::Population;
+
+use super::tile::planes;
+use super::{LANES, Lanes};
+use crate::microcode::{Instruction, Opcode, Operand, Place, Program};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Space {
+    #[default]
+    Registers,
+    Planes,
+    Constants,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Address {
+    pub(super) space: Space,
+    pub(super) index: u32,
+    pub(super) left: u8,
+    pub(super) right: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub(super) opcode: Opcode,
+    /// Whether any operand needs shifting.
+    pub(super) shifts: bool,
+    pub(super) result: Address,
+    pub(super) operands: [Address; 3],
+    pub(super) number: i32,
+    /// The input that `in` drains.
+    pub(super) input: usize,
+    /// What `in`, `st` and `send` clip to.
+    pub(super) range: (i32, i32),
+}
+
+/// Every address in `steps` lies below `registers`, `plane_count` or the number of `constants`.
+pub(super) struct Linked {
+    pub(super) program: Program,
+    pub(super) planes: Vec<Option<usize>>,
+    pub(super) plane_count: usize,
+    pub(super) registers: usize,
+    pub(super) steps: Vec<Step>,
+    /// Each with its operand's shift applied.
+    pub(super) constants: Vec<Lanes>,
+    operands: Vec<Operand<usize>>,
+    /// For each field without a word, its value.
+    uniform: Vec<i32>,
+}
+
+impl Linked {
+    pub(super) fn new(program: Program, population: &Population) -> Self {
+        let columns = population.state.iter().chain(&population.params).zip(&program.target.fields);
+        let uniform = columns.map(|(values, field)| field.format.encode(values.at(0)).0).collect();
+        Self::with_constants(program, population, uniform)
+    }
+
+    /// Replaces the program, and keeps the constants.
+    pub(super) fn relink(&mut self, program: Program, population: &Population) {
+        *self = Self::with_constants(program, population, std::mem::take(&mut self.uniform));
+    }
+
+    fn with_constants(program: Program, population: &Population, uniform: Vec<i32>) -> Self {
+        let (planes, code) = (planes(&program), without_copies(&program.code));
+        let registers = code.iter().filter_map(|instruction| instruction.register).max();
+        let mut linked = Self {
+            plane_count: 1 + planes.iter().flatten().count(),
+            registers: registers.map_or(0, |last| usize::from(last) + 1),
+            program,
+            planes,
+            steps: Vec::new(),
+            constants: Vec::new(),
+            operands: Vec::new(),
+            uniform,
+        };
+        linked.steps = code.iter().map(|instruction| linked.step(instruction, population)).collect();
+        linked.fill_constants();
+        linked
+    }
+
+    fn step(&mut self, instruction: &Instruction<usize>, population: &Population) -> Step {
+        let (formats, name) = (&population.formats, instruction.name.unwrap_or(0));
+        let mut operands = [Address::default(); 3];
+        operands
+            .iter_mut()
+            .zip(&instruction.operands)
+            .for_each(|(address, &operand)| *address = self.address(operand));
+        let register = Place::Register(instruction.register.unwrap_or(0));
+        let (place, format): (_, Format) = match instruction.opcode {
+            Opcode::St => (Place::Field(name), formats.state[name]),
+            Opcode::In => (register, formats.inputs[name]),
+            _ => (register, formats.payload),
+        };
+        Step {
+            opcode: instruction.opcode,
+            shifts: operands.iter().any(|address| address.left + address.right > 0),
+            result: self.address(Operand { place, shift: 0 }),
+            operands,
+            number: instruction.number,
+            input: name,
+            range: format.raw_range(),
+        }
+    }
+
+    fn address(&mut self, operand: Operand<usize>) -> Address {
+        let (left, right) = (operand.shift.max(0) as u8, (-operand.shift).max(0) as u8);
+        let plane = if let Place::Field(field) = operand.place { self.planes[field] } else { None };
+        match (operand.place, plane) {
+            (Place::Register(index), _) => {
+                Address { space: Space::Registers, index: index.into(), left, right }
+            }
+            (_, Some(plane)) => Address { space: Space::Planes, index: plane as u32, left, right },
+            _ => {
+                self.operands.push(operand);
+                Address { space: Space::Constants, index: self.operands.len() as u32 - 1, left: 0, right: 0 }
+            }
+        }
+    }
+
+    pub(super) fn set_constant(&mut self, field: usize, value: f64) {
+        self.uniform[field] = self.program.target.fields[field].format.encode(value).0;
+        self.fill_constants();
+    }
+
+    fn fill_constants(&mut self) {
+        self.constants.clear();
+        self.constants.extend(self.operands.iter().map(|operand| {
+            let raw = match operand.place {
+                Place::Field(field) => self.uniform[field],
+                Place::Literal(raw) => raw,
+                Place::Register(_) => 0,
+            };
+            Lanes([raw << operand.shift.max(0) >> (-operand.shift).max(0); LANES])
+        }));
+    }
+}
+
+/// The code without each `mov` that only carries a field into a later pass, since the emulator can reach all planes.
+fn without_copies(code: &[Instruction<usize>]) -> Vec<Instruction<usize>> {
+    let (mut code, mut kept) = (code.to_vec(), Vec::new());
+    for at in 0..code.len() {
+        let (copy, later) = (code[at].clone(), &mut code[at + 1..]);
+        let (Opcode::Mov, Some(register), &[Operand { place: Place::Field(field), shift: 0 }]) =
+            (copy.opcode, copy.register, &copy.operands[..])
+        else {
+            kept.push(copy);
+            continue;
+        };
+        let end =
+            later.iter().position(|next| next.register == Some(register)).map_or(later.len(), |at| at + 1);
+        let reads = |next: &Instruction<usize>| {
+            next.operands.iter().any(|read| read.place == Place::Register(register))
+        };
+        let stored =
+            later[..end].iter().position(|next| next.opcode == Opcode::St && next.name == Some(field));
+        if stored.is_some_and(|stored| later[stored + 1..end].iter().any(reads)) {
+            kept.push(copy);
+            continue;
+        }
+        let operands = later[..end].iter_mut().flat_map(|next| &mut next.operands);
+        operands
+            .filter(|read| read.place == Place::Register(register))
+            .for_each(|read| read.place = Place::Field(field));
+    }
+    kept
+}

@@ -1,0 +1,35 @@
+//! The running chip: cores that interpret microcode and exchange messages.
+
+mod accumulator;
+mod axons;
+mod core;
+mod interpreter;
+mod linker;
+mod shard;
+mod template;
+mod tile;
+
+pub(crate) use self::core::{Core, Entry, Group, Source, synapse_word};
+pub(crate) use axons::{Route, Routes};
+pub use shard::ChipShard;
+pub(crate) use template::Template;
+pub(crate) use tile::Tile;
+
+/// The neurons that an instruction handles at once.
+const LANES: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+struct Lanes([i32; LANES]);
+
+#[inline(always)]
+fn flat(vectors: &[Lanes]) -> &[i32] {
+    // SAFETY: `Lanes` is exactly `LANES` integers, with no padding.
+    unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), vectors.len() * LANES) }
+}
+
+#[inline(always)]
+fn flat_mut(vectors: &mut [Lanes]) -> &mut [i32] {
+    // SAFETY: as in `flat`.
+    unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), vectors.len() * LANES) }
+}

@@ -1,0 +1,409 @@
+//! The cores that one worker runs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fearless_simd::Simd;
+use lava_core::internal::MAX_ELAPSED;
+use lava_core::internal::kernel::{Vectorised, Vectors};
+use lava_core::internal::plan::Column;
+use lava_core::internal::shard::{Event, Message, Outbox, Shard, Slot, Snapshot, events_of};
+use lava_core::internal::table::SynapseTable;
+use lava_core::{Error, Result};
+
+use super::axons::Axons;
+use super::interpreter::{self, Clock, STRIP};
+use super::linker::Linked;
+use super::{Core, Lanes, Source, Tile};
+use crate::mapper::Chip;
+use crate::microcode::Program;
+use crate::report::Counters;
+
+/// What a shard has of one population.
+struct Tenant {
+    population: usize,
+    linked: Linked,
+    graded: bool,
+    /// Each of its tiles as a core of the shard and a place there, by rising rank.
+    tiles: Vec<(usize, usize)>,
+    axons: Axons,
+}
+
+/// A run of consecutive cores.
+pub struct ChipShard {
+    chip: Arc<Chip>,
+    vectors: Vectors,
+    first_core: usize,
+    cores: Vec<Core>,
+    /// By rising population.
+    tenants: Vec<Tenant>,
+    /// The tenants of each stage, and the cores that have work left once all messages are in.
+    stages: Vec<Vec<usize>>,
+    settling: Vec<usize>,
+    /// The channels that come from off the chip.
+    host: Vec<Axons>,
+    registers: Vec<Lanes>,
+    spikes: Vec<(u32, i32)>,
+    origin: u64,
+    steps: u64,
+    /// Why a parameter could not be written, which fails the next step.
+    fault: Option<Error>,
+}
+
+impl ChipShard {
+    pub(crate) fn new(
+        chip: Arc<Chip>,
+        programs: &[Program],
+        first_core: usize,
+        cores: Vec<Core>,
+        vectors: Vectors,
+    ) -> Self {
+        let (survey, plan) = (&chip.survey, &chip.survey.plan);
+        let mut held = vec![Vec::new(); programs.len()];
+        for (at, core) in cores.iter().enumerate() {
+            core.tiles.iter().enumerate().for_each(|(place, tile)| held[tile.resident].push((at, place)));
+        }
+        let (mut tenants, mut stages) = (Vec::new(), vec![Vec::new(); plan.stages]);
+        let mut is_outside: Vec<bool> =
+            survey.feeds.iter().map(|feeds| !feeds.is_empty() && !cores.is_empty()).collect();
+        for ((resident, program), mut tiles) in survey.residents.iter().zip(programs).zip(held) {
+            let population = &plan.populations[resident.population];
+            is_outside[population.output as usize] = false;
+            if !tiles.is_empty() {
+                tiles.sort_by_key(|&(core, tile)| cores[core].tiles[tile].ranks.start);
+                stages[population.stage].push(tenants.len());
+                tenants.push(Tenant {
+                    population: resident.population,
+                    linked: Linked::new(program.clone(), population),
+                    graded: program.is_graded(),
+                    tiles,
+                    axons: Axons::new(&chip, population.output),
+                });
+            }
+        }
+        let registers = tenants.iter().map(|tenant| tenant.linked.registers).max().unwrap_or(0);
+        Self {
+            host: (0..)
+                .zip(is_outside)
+                .filter(|entry| entry.1)
+                .map(|(channel, _)| Axons::new(&chip, channel))
+                .collect(),
+            settling: (0..cores.len()).filter(|&core| cores[core].needs_settling()).collect(),
+            registers: vec![Lanes::default(); registers * STRIP],
+            chip,
+            vectors,
+            first_core,
+            cores,
+            tenants,
+            stages,
+            spikes: Vec::new(),
+            origin: 0,
+            steps: 0,
+            fault: None,
+        }
+    }
+
+    /// Adds what its cores have done so far.
+    pub fn count(&self, counters: &mut Counters) {
+        counters.steps = counters.steps.max(self.steps);
+        for (core, held) in (self.first_core..).zip(&self.cores) {
+            for (tile, held) in held.tiles.iter().enumerate() {
+                counters.tiles.entry((core, tile)).or_default().spikes += held.spikes;
+            }
+            for group in &held.groups {
+                let of_tile = counters.tiles.entry((core, group.tile)).or_default();
+                for events in [of_tile, counters.projections.entry(group.projection).or_default()] {
+                    events.synaptic_ops += group.work.synaptic_ops;
+                    events.learning_updates += group.work.learning_updates;
+                }
+            }
+        }
+        // Every shard sees all of the host's spikes, and no two the same neuron's.
+        for axons in self.all_axons() {
+            let sent = counters.sent.entry(axons.channel).or_insert_with(|| axons.sent.clone());
+            sent.iter_mut()
+                .flatten()
+                .zip(axons.sent.iter().flatten())
+                .for_each(|(sum, &own)| *sum = own.max(*sum));
+        }
+    }
+
+    fn all_axons(&self) -> impl Iterator<Item = &Axons> {
+        self.tenants.iter().map(|tenant| &tenant.axons).chain(&self.host)
+    }
+
+    fn tenant(&self, population: usize) -> Option<usize> {
+        self.tenants.binary_search_by_key(&population, |tenant| tenant.population).ok()
+    }
+
+    fn tiles<'a>(&'a self, tenant: &'a Tenant) -> impl Iterator<Item = &'a Tile> {
+        tenant.tiles.iter().map(|&(core, tile)| &self.cores[core].tiles[tile])
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &SynapseTable> {
+        let groups = self.cores.iter().flat_map(|core| &core.groups);
+        groups.filter_map(
+            |group| if let Source::Table(table, _) = &group.source { Some(&**table) } else { None },
+        )
+    }
+
+    fn tables_mut(&mut self) -> impl Iterator<Item = &mut SynapseTable> {
+        let groups = self.cores.iter_mut().flat_map(|core| &mut core.groups);
+        groups.filter_map(|group| {
+            if let Source::Table(table, _) = &mut group.source { Some(&mut **table) } else { None }
+        })
+    }
+
+    fn write_field(&mut self, tenant: usize, field: usize, values: &Column) -> Result<()> {
+        let (survey, Tenant { population, linked, tiles, .. }) =
+            (&self.chip.survey, &mut self.tenants[tenant]);
+        if linked.planes[field].is_none() && matches!(values, Column::Each(_)) {
+            let (population, mut target) =
+                (&survey.plan.populations[*population], linked.program.target.clone());
+            target.fields[field].varies = true;
+            linked.relink(Program::unlimited(population, target, &survey.profile)?, population);
+            self.registers.resize(self.registers.len().max(linked.registers * STRIP), Lanes::default());
+            if let Some(plane) = linked.planes[field] {
+                tiles.iter().for_each(|&(core, tile)| self.cores[core].tiles[tile].insert_plane(plane));
+            }
+        }
+        let format = linked.program.target.fields[field].format;
+        match linked.planes[field] {
+            Some(plane) => tiles
+                .iter()
+                .for_each(|&(core, tile)| self.cores[core].tiles[tile].write(plane, values, format)),
+            None => linked.set_constant(field, values.at(0)),
+        }
+        Ok(())
+    }
+
+    /// The name and length of the array that saves an input, by delay and then by neuron.
+    fn input_array(&self, tile: &Tile, input: usize) -> (String, usize, usize) {
+        let resident = &self.chip.survey.residents[tile.resident];
+        let size = self.chip.survey.plan.populations[resident.population].size;
+        (format!("chip/{}/input/{input}", resident.population), resident.spans[input], size)
+    }
+}
+
+/// One step of the neurons of one stage.
+struct Update<'a> {
+    shard: &'a mut ChipShard,
+    stage: usize,
+    step: u64,
+    heard: &'a [Event],
+    out: &'a mut Outbox,
+}
+
+impl Vectorised for Update<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { shard, stage, step, heard, out } = self;
+        let (chip, elapsed) = (&*shard.chip, step.saturating_sub(shard.origin).min(MAX_ELAPSED) as i32);
+        for &tenant in &shard.stages[stage] {
+            let tenant = &mut shard.tenants[tenant];
+            let population = &chip.survey.plan.populations[tenant.population];
+            for &(input, channel) in &population.direct {
+                tenant.inject(
+                    &mut shard.cores,
+                    input,
+                    population.formats.inputs[input],
+                    events_of(heard, step, channel),
+                );
+            }
+            let clock = Clock { random: &population.random, step, elapsed };
+            for &(core, tile) in &tenant.tiles {
+                let tile = &mut shard.cores[core].tiles[tile];
+                interpreter::run(simd, &tenant.linked, tile, &mut shard.registers, &clock, &mut shard.spikes);
+                tile.spikes += shard.spikes.len() as u64;
+                for (place, payload) in shard.spikes.drain(..) {
+                    let index = tile.neurons()[place as usize] as u32;
+                    let value = if tenant.graded { population.formats.payload.decode(payload) } else { 1.0 };
+                    tenant.axons.spikes_mut(0).push((index, value));
+                    if chip.survey.plan.channels[population.output as usize].heard {
+                        out.events.push(Event { step, channel: population.output, index, value });
+                    }
+                }
+            }
+            tenant.axons.send(chip, |route, value| {
+                out.messages.push(Message { core: route.core, axon: route.axon, payload: value as f32 });
+            });
+        }
+    }
+}
+
+impl Tenant {
+    /// The core, the tile and the place there of a neuron that the shard holds.
+    fn find(&self, cores: &[Core], neuron: usize) -> Option<(usize, usize, usize)> {
+        let is_before = |&(core, tile): &(usize, usize)| {
+            let tile: &Tile = &cores[core].tiles[tile];
+            tile.ranks.end <= tile.order.rank(neuron)
+        };
+        let &(core, tile) = self.tiles.get(self.tiles.partition_point(is_before))?;
+        Some((core, tile, cores[core].tiles[tile].place_of(neuron)?))
+    }
+
+    /// Adds values from the host to an input, for this step.
+    fn inject(&self, cores: &mut [Core], input: usize, format: lava_core::Format, events: &[Event]) {
+        for event in events {
+            if let Some((core, tile, place)) = self.find(cores, event.index as usize) {
+                let (tile, (raw, clipped)) = (&mut cores[core].tiles[tile], format.encode(event.value));
+                tile.accumulators[input].add(place, raw);
+                tile.saturations += u64::from(clipped);
+            }
+        }
+    }
+}
+
+fn axon_array(axons: &Axons) -> String {
+    format!("chip/axons/{}", axons.channel)
+}
+
+impl Shard for ChipShard {
+    fn advance(&mut self, stage: usize, steps: Range<u64>, heard: &[Event], out: &mut Outbox) -> Result<()> {
+        if let Some(fault) = self.fault.take() {
+            return Err(fault);
+        }
+        debug_assert_eq!(steps.end, steps.start + 1, "the cores meet at a barrier in every step");
+        if self.stages.get(stage).is_some_and(|tenants| !tenants.is_empty()) {
+            self.vectors.run(Update { shard: self, stage, step: steps.start, heard, out });
+        }
+        Ok(())
+    }
+
+    fn absorb(&mut self, steps: Range<u64>, heard: &[Event], messages: &[Message]) {
+        let mut deliver = |core: u32, axon: u32, value: f64| {
+            if let Some(core) = self.cores.get_mut((core as usize).wrapping_sub(self.first_core)) {
+                core.receive(axon, value);
+            }
+        };
+        messages.iter().for_each(|message| deliver(message.core, message.axon, message.payload.into()));
+        for axons in &mut self.host {
+            let events = events_of(heard, steps.start, axons.channel);
+            axons.spikes_mut(0).extend(events.iter().map(|event| (event.index, event.value)));
+            axons.send(&self.chip, |route, value| deliver(route.core, route.axon, value));
+        }
+        self.settling.iter().for_each(|&core| self.cores[core].settle(steps.start, heard));
+        self.steps += 1;
+    }
+
+    fn read(&self, slot: Slot, first: usize, out: &mut [f64]) {
+        match slot {
+            Slot::State { population, field } => {
+                let Some(tenant) = self.tenant(population).map(|at| &self.tenants[at]) else { return };
+                let format = tenant.linked.program.target.fields[field].format;
+                for tile in self.tiles(tenant) {
+                    let start = tile.neurons().partition_point(|&neuron| (neuron as usize) < first);
+                    for (&neuron, &raw) in tile.neurons().iter().zip(tile.plane(field + 1)).skip(start) {
+                        let Some(value) = out.get_mut(neuron as usize - first) else { break };
+                        *value = format.decode(raw);
+                    }
+                }
+            }
+            Slot::Param { .. } => {}
+            Slot::Synaptic { projection, var } => {
+                self.tables()
+                    .filter(|table| table.projection() == projection)
+                    .for_each(|table| table.read(var, first, out));
+            }
+        }
+    }
+
+    fn write(&mut self, slot: Slot, values: &Column) {
+        let (population, field) = match slot {
+            Slot::State { population, field } => (population, field),
+            Slot::Param { population, field } => {
+                (population, self.chip.survey.plan.populations[population].state.len() + field)
+            }
+            Slot::Synaptic { projection, var } => {
+                let tables = self.tables_mut().filter(|table| table.projection() == projection);
+                return tables.for_each(|table| table.write(var, values));
+            }
+        };
+        if let Some(Err(fault)) =
+            self.tenant(population).map(|tenant| self.write_field(tenant, field, values))
+        {
+            self.fault = Some(fault);
+        }
+    }
+
+    fn reset(&mut self, origin: u64) {
+        self.origin = origin;
+        let tiles = self.cores.iter_mut().flat_map(|core| &mut core.tiles);
+        tiles.flat_map(|tile| &mut tile.accumulators).for_each(|accumulator| accumulator.clear());
+        self.tenants.iter_mut().map(|tenant| &mut tenant.axons).chain(&mut self.host).for_each(Axons::clear);
+        self.tables_mut().for_each(|table| table.reset(origin));
+    }
+
+    fn count_saturations(&self, counts: &mut [u64]) {
+        for core in &self.cores {
+            let population = |tile: &Tile| self.chip.survey.residents[tile.resident].population;
+            core.tiles.iter().for_each(|tile| counts[population(tile)] += tile.saturations);
+            core.groups
+                .iter()
+                .for_each(|group| counts[population(&core.tiles[group.tile])] += group.work.saturations);
+        }
+    }
+
+    fn save(&self, snapshot: &mut Snapshot) {
+        for tile in self.cores.iter().flat_map(|core| &core.tiles) {
+            for (input, accumulator) in tile.accumulators.iter().enumerate() {
+                let (key, span, size) = self.input_array(tile, input);
+                for (delay, sums) in snapshot.array_mut(key, span * size).chunks_mut(size).enumerate() {
+                    for (slot, &neuron) in (delay * tile.stride()..).zip(tile.neurons()) {
+                        sums[neuron as usize] = accumulator.get(slot).into();
+                    }
+                }
+            }
+        }
+        for axons in self.all_axons().filter(|axons| axons.wait() > 0) {
+            let size = self.chip.survey.plan.channels[axons.channel as usize].size;
+            for (age, values) in
+                (1..).zip(snapshot.array_mut(axon_array(axons), axons.wait() * size).chunks_mut(size))
+            {
+                axons.spikes(age).iter().for_each(|&(sender, value)| values[sender as usize] = value);
+            }
+        }
+        self.tables().for_each(|table| table.save(snapshot));
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot, _step: u64, _history: &[Event]) -> Result<()> {
+        for (core, tile) in self.tenants.iter().flat_map(|tenant| tenant.tiles.iter().copied()) {
+            for input in 0..self.cores[core].tiles[tile].accumulators.len() {
+                let (key, span, size) = self.input_array(&self.cores[core].tiles[tile], input);
+                let tile = &mut self.cores[core].tiles[tile];
+                for (delay, sums) in snapshot.array(&key, span * size)?.chunks(size).enumerate() {
+                    for place in 0..tile.ranks.len() {
+                        let (slot, sum) =
+                            (delay * tile.stride() + place, sums[tile.neurons()[place] as usize]);
+                        tile.accumulators[input].add(slot, sum as i32);
+                    }
+                }
+            }
+        }
+        let waiting = |axons: &Axons| -> Result<Vec<(usize, u32, f64)>> {
+            let size = self.chip.survey.plan.channels[axons.channel as usize].size;
+            let values = if axons.wait() == 0 {
+                &[]
+            } else {
+                snapshot.array(&axon_array(axons), axons.wait() * size)?
+            };
+            let spikes = values.iter().enumerate().filter(|(_, value)| **value != 0.0);
+            Ok(spikes.map(|(at, &value)| (at / size + 1, (at % size) as u32, value)).collect())
+        };
+        for tenant in &mut self.tenants {
+            for (age, sender, value) in waiting(&tenant.axons)? {
+                if tenant.find(&self.cores, sender as usize).is_some() {
+                    tenant.axons.spikes_mut(age).push((sender, value));
+                }
+            }
+        }
+        for axons in &mut self.host {
+            waiting(axons)?
+                .into_iter()
+                .for_each(|(age, sender, value)| axons.spikes_mut(age).push((sender, value)));
+        }
+        self.tables_mut().try_for_each(|table| table.restore(snapshot))
+    }
+}

@@ -1,0 +1,98 @@
+//! The memory of the neurons that a core holds of one population.
+
+use std::ops::Range;
+
+use lava_core::Format;
+use lava_core::internal::plan::Column;
+
+use super::accumulator::Accumulator;
+use super::{LANES, Lanes, flat, flat_mut};
+use crate::mapper::{Order, Survey};
+use crate::microcode::Program;
+
+/// The fields of the state words are kept unpacked, a plane for each, so that an instruction can sweep them.
+pub(crate) struct Tile {
+    pub(super) resident: usize,
+    pub(super) order: Order,
+    pub(super) ranks: Range<usize>,
+    /// The vectors of a plane. Spare lanes repeat the last neuron.
+    pub(super) width: usize,
+    /// The neurons' numbers, and then each field that has a word, as `planes` numbers them.
+    pub(super) planes: Vec<Lanes>,
+    pub(super) accumulators: Vec<Accumulator>,
+    pub(super) spikes: u64,
+    pub(super) saturations: u64,
+}
+
+/// The plane of each field that has a word. State comes first, so field `n` of it has plane `n + 1`.
+pub(super) fn planes(program: &Program) -> Vec<Option<usize>> {
+    let mut last = 0;
+    let next = |home: &Option<usize>| {
+        last += usize::from(home.is_some());
+        home.map(|_| last)
+    };
+    program.homes.iter().map(next).collect()
+}
+
+impl Tile {
+    pub(crate) fn new(survey: &Survey, index: usize, program: &Program, ranks: Range<usize>) -> Self {
+        let (resident, width) = (&survey.residents[index], ranks.len().div_ceil(LANES));
+        let population = &survey.plan.populations[resident.population];
+        let accumulator = |&span| Accumulator::new(width, span, survey.ring_length());
+        let mut tile = Self {
+            resident: index,
+            order: resident.order,
+            ranks: ranks.clone(),
+            width,
+            planes: vec![Lanes::default(); (1 + program.homes.iter().flatten().count()) * width],
+            accumulators: resident.spans.iter().map(accumulator).collect(),
+            spikes: 0,
+            saturations: 0,
+        };
+        for (rank, number) in (ranks.start..).zip(flat_mut(&mut tile.planes[..width])) {
+            *number = resident.order.neuron(rank.min(ranks.end - 1)) as i32;
+        }
+        let columns = population.state.iter().chain(&population.params).zip(&program.target.fields);
+        for (plane, (values, field)) in planes(program).into_iter().zip(columns) {
+            plane.into_iter().for_each(|plane| tile.write(plane, values, field.format));
+        }
+        tile
+    }
+
+    /// The slots that one step takes in an accumulator.
+    #[inline(always)]
+    pub(crate) fn stride(&self) -> usize {
+        self.width * LANES
+    }
+
+    /// The place in the tile of a neuron of its population, if it is here.
+    #[inline]
+    pub(super) fn place_of(&self, neuron: usize) -> Option<usize> {
+        Some(self.order.rank(neuron))
+            .filter(|rank| self.ranks.contains(rank))
+            .map(|rank| rank - self.ranks.start)
+    }
+
+    pub(super) fn plane(&self, plane: usize) -> &[i32] {
+        &flat(&self.planes)[plane * self.stride()..][..self.ranks.len()]
+    }
+
+    /// The neurons' numbers, which rise.
+    pub(super) fn neurons(&self) -> &[i32] {
+        self.plane(0)
+    }
+
+    pub(super) fn write(&mut self, plane: usize, values: &Column, format: Format) {
+        let (numbers, rest) = self.planes.split_at_mut(self.width);
+        for (stored, &neuron) in flat_mut(&mut rest[(plane - 1) * self.width..]).iter_mut().zip(flat(numbers))
+        {
+            *stored = format.encode(values.at(neuron as usize)).0;
+        }
+    }
+
+    /// Makes room for a field that has gained a word.
+    pub(super) fn insert_plane(&mut self, plane: usize) {
+        let at = plane * self.width;
+        self.planes.splice(at..at, vec![Lanes::default(); self.width]);
+    }
+}

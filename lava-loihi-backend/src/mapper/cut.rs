@@ -1,0 +1,308 @@
+//! Cuts populations into pieces, filling one core after another as far as its limits allow.
+//!
+//! What a neuron takes on the way in is counted exactly as it is added. Its output axons depend on how its
+//! targets are cut, so each round works with the counts of the one before, until a round breaks no limit.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use lava_core::Result;
+use lava_core::internal::text::hint;
+
+use super::fan_in::FanIn;
+use super::load::{Load, Tally};
+use super::survey::{Resident, Storage, Survey};
+use crate::config::{ChipConfig, Packing, bad_key};
+use crate::microcode::Program;
+
+/// The synapses that are held at once while cutting or building.
+pub(super) const BAND_SYNAPSES: usize = 1 << 23;
+
+/// The share of neurons that is taken to fire in a step, before any has been counted.
+pub(super) const ASSUMED_ACTIVITY: f64 = 0.01;
+
+/// The neurons of one population on one core.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Piece {
+    pub(crate) resident: usize,
+    pub(crate) ranks: Range<usize>,
+    /// By bundle.
+    pub(crate) tallies: Vec<Tally>,
+    /// An input axon that several pieces share counts for the first.
+    pub(crate) load: Load,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct CorePlan {
+    pub(crate) pieces: Vec<Piece>,
+    /// Its place on the mesh, if the user chose it.
+    pub(crate) by_hand: Option<u32>,
+}
+
+impl CorePlan {
+    pub(crate) fn load(&self) -> Load {
+        self.pieces.iter().map(|piece| piece.load).sum()
+    }
+}
+
+/// For each inlet and unit, a count or a mark.
+pub(super) type ByUnit = Vec<Vec<u32>>;
+
+pub(super) struct Cut {
+    pub(super) cores: Vec<CorePlan>,
+    /// The cores that each unit reaches.
+    pub(super) fan_out: ByUnit,
+}
+
+type HandPlaced = BTreeMap<u32, Vec<(usize, Range<usize>)>>;
+
+pub(super) fn cut(survey: &Survey, programs: &[Program], config: &ChipConfig) -> Result<Cut> {
+    let hand = hand_placed(survey, config)?;
+    let tight = settle(survey, programs, &hand, f64::INFINITY)?;
+    if config.packing == Packing::FewestCores {
+        return Ok(tight);
+    }
+    let profile = &survey.profile;
+    let available = tight.cores.len().next_multiple_of(profile.cores_per_chip as usize);
+    let work: f64 =
+        tight.cores.iter().filter(|core| core.by_hand.is_none()).map(|core| core.load().work_ns).sum();
+    // Less work on a core than the barrier takes would gain nothing.
+    let mut budget = (work / (available - hand.len()).max(1) as f64).max(profile.barrier_max_ns);
+    for _ in 0..8 {
+        match settle(survey, programs, &hand, budget) {
+            Ok(spread) if spread.cores.len() <= available => return Ok(spread),
+            Ok(spread) => budget *= 1.05 * spread.cores.len() as f64 / available as f64,
+            Err(_) => budget *= 2.0,
+        }
+    }
+    Ok(tight)
+}
+
+fn hand_placed(survey: &Survey, config: &ChipConfig) -> Result<HandPlaced> {
+    let mut hand = HandPlaced::new();
+    let names = || (0..survey.residents.len()).map(|resident| survey.name(resident));
+    for (name, cores) in &config.place {
+        let Some(resident) = names().position(|known| known == name) else {
+            let reason = format!("names no population on the chip; {}", hint(name, names()));
+            return Err(bad_key(&format!("place.{name}"), &reason));
+        };
+        let size = survey.plan.populations[survey.residents[resident].population].size;
+        let bound = |part: usize| (size * part).div_ceil(cores.len());
+        for (part, &core) in cores.iter().enumerate().filter(|&(part, _)| bound(part) < bound(part + 1)) {
+            hand.entry(core).or_default().push((resident, bound(part)..bound(part + 1)));
+        }
+    }
+    Ok(hand)
+}
+
+fn settle(survey: &Survey, programs: &[Program], hand: &HandPlaced, budget_ns: f64) -> Result<Cut> {
+    let zeros = || survey.inlets.iter().map(|inlet| vec![0; inlet.units]).collect::<ByUnit>();
+    let (mut expected, mut margin) = (zeros(), 1.0 / 32.0);
+    loop {
+        let mut cutter = Cutter {
+            survey,
+            programs,
+            budget_ns,
+            expected: &expected,
+            cut: Cut { cores: Vec::new(), fan_out: zeros() },
+            filled: Load::default(),
+            serial: 0,
+            axon_marks: zeros(),
+            out_marks: zeros(),
+        };
+        cutter.round(hand)?;
+        if cutter.count_output_axons()? {
+            return Ok(cutter.cut);
+        }
+        // Smaller pieces raise the counts again. The growing margin overtakes them in a few rounds.
+        let counted = cutter.cut.fan_out;
+        for (expected, &counted) in expected.iter_mut().flatten().zip(counted.iter().flatten()) {
+            *expected = (*expected).max((f64::from(counted) * (1.0 + margin)) as u32);
+        }
+        margin = f64::min(margin * 2.0, 1.0);
+    }
+}
+
+struct Cutter<'a> {
+    survey: &'a Survey,
+    programs: &'a [Program],
+    budget_ns: f64,
+    expected: &'a ByUnit,
+    cut: Cut,
+    /// The load of the finished pieces of the last core.
+    filled: Load,
+    /// Tells the pieces apart in marks. It is never 0.
+    serial: u32,
+    /// The count of cores when a unit last got an input axon, and the piece in which it last got output axons.
+    axon_marks: ByUnit,
+    out_marks: ByUnit,
+}
+
+impl Cutter<'_> {
+    fn round(&mut self, hand: &HandPlaced) -> Result<()> {
+        let mut placed = vec![false; self.survey.residents.len()];
+        for (&core, shares) in hand {
+            self.open(Some(core));
+            for (resident, ranks) in shares {
+                self.deal(*resident, ranks.clone())?;
+                placed[*resident] = true;
+            }
+        }
+        self.open(None);
+        for (index, resident) in self.survey.residents.iter().enumerate().filter(|(index, _)| !placed[*index])
+        {
+            self.deal(index, 0..self.survey.plan.populations[resident.population].size)?;
+        }
+        self.cut.cores.pop_if(|core| core.pieces.is_empty());
+        Ok(())
+    }
+
+    fn open(&mut self, by_hand: Option<u32>) {
+        self.cut.cores.push(CorePlan { pieces: Vec::new(), by_hand });
+        self.filled = Load::default();
+    }
+
+    fn start(&mut self, resident: usize, rank: usize) -> Piece {
+        self.serial += 1;
+        let tallies = vec![Tally::default(); self.survey.residents[resident].bundles.len()];
+        Piece { resident, ranks: rank..rank, tallies, load: Load::default() }
+    }
+
+    fn finish(&mut self, piece: Piece) {
+        if let Some(core) = self.cut.cores.last_mut().filter(|_| !piece.ranks.is_empty()) {
+            self.filled = self.filled + piece.load;
+            core.pieces.push(piece);
+        }
+    }
+
+    fn deal(&mut self, index: usize, ranks: Range<usize>) -> Result<()> {
+        let (survey, resident) = (self.survey, &self.survey.residents[index]);
+        let by_hand = self.cut.cores.last().and_then(|core| core.by_hand);
+        let each = survey.neuron_load(resident, &self.programs[index]);
+        let mut row_marks: ByUnit =
+            resident.bundles.iter().map(|bundle| vec![0; survey.inlets[bundle.inlet].units]).collect();
+        let (mut piece, mut axons) = (self.start(index, ranks.start), Vec::new());
+        for band in bands(survey, resident, ranks.clone()) {
+            let fan_in = resident
+                .bundles
+                .iter()
+                .map(|bundle| FanIn::new(survey, bundle, resident.order, band.clone()));
+            let mut fan_in = fan_in.collect::<Result<Vec<_>>>()?;
+            while piece.ranks.end < band.end {
+                let rank = piece.ranks.end;
+                let grown = self.grow(&piece, each, &mut fan_in, &mut row_marks, &mut axons);
+                let load = self.filled + grown.load;
+                let is_bound = by_hand.is_some() || self.filled.compartments + piece.load.compartments == 0;
+                if is_bound {
+                    // No other core would do better. Output axons, and cores filled by hand, are judged at the end.
+                    let known = Load { axons_out: 0, ..load };
+                    if let Some(excess) = known.excess(&survey.profile).filter(|_| by_hand.is_none()) {
+                        return Err(excess.of_core(survey.name(index), None));
+                    }
+                } else if load.excess(&survey.profile).is_some()
+                    || load.work_ns > self.budget_ns
+                    || resident.order.starts_block(rank)
+                {
+                    self.finish(piece);
+                    self.open(None);
+                    piece = self.start(index, rank);
+                    continue;
+                }
+                axons.iter().for_each(|&(inlet, unit)| self.cut.fan_out[inlet as usize][unit as usize] += 1);
+                piece = grown;
+            }
+        }
+        self.finish(piece);
+        Ok(())
+    }
+
+    /// `piece` with one more neuron. `axons` gets the inlet and unit of each input axon that the core gains.
+    fn grow(
+        &mut self,
+        piece: &Piece,
+        each: Load,
+        fan_in: &mut [FanIn<'_>],
+        row_marks: &mut ByUnit,
+        axons: &mut Vec<(u32, u32)>,
+    ) -> Piece {
+        let (profile, resident) = (&self.survey.profile, &self.survey.residents[piece.resident]);
+        let (rank, core, serial) = (piece.ranks.end, self.cut.cores.len() as u32, self.serial);
+        let mut grown =
+            Piece { ranks: piece.ranks.start..rank + 1, load: piece.load + each, ..piece.clone() };
+        grown.load.synapse_bits = 0;
+        axons.clear();
+        for (at, bundle) in resident.bundles.iter().enumerate() {
+            let (units, synapses) = fan_in[at].of(rank);
+            let (tally, rows, marks) =
+                (&mut grown.tallies[at], &mut row_marks[at], &mut self.axon_marks[bundle.inlet]);
+            tally.synapses += synapses;
+            tally.repeats |= units.windows(2).any(|pair| pair[0] == pair[1]);
+            for &unit in units {
+                if std::mem::replace(&mut rows[unit as usize], serial) != serial {
+                    tally.rows += 1;
+                    if std::mem::replace(&mut marks[unit as usize], core) != core {
+                        axons.push((bundle.inlet as u32, unit));
+                    }
+                }
+            }
+            grown.load.synapse_bits += tally.price(bundle, grown.ranks.len() as u64, profile).1;
+            grown.load.work_ns += synapses as f64 * ASSUMED_ACTIVITY * profile.synaptic_op_ns;
+        }
+        grown.load.axons_in += axons.len() as u64;
+        grown.load.axons_out +=
+            output_axons(self.survey, resident, rank, self.expected, &mut self.out_marks, serial);
+        grown
+    }
+
+    /// Replaces the expected output axons by the true ones, and tells whether every core still fits.
+    fn count_output_axons(&mut self) -> Result<bool> {
+        let (survey, mut fits) = (self.survey, true);
+        for core in &mut self.cut.cores {
+            for piece in &mut core.pieces {
+                self.serial += 1;
+                let (resident, marks) = (&survey.residents[piece.resident], &mut self.out_marks);
+                let count =
+                    |rank| output_axons(survey, resident, rank, &self.cut.fan_out, marks, self.serial);
+                piece.load.axons_out = piece.ranks.clone().map(count).sum();
+            }
+            let Some(excess) = core.load().excess(&survey.profile) else { continue };
+            let neurons: usize = core.pieces.iter().map(|piece| piece.ranks.len()).sum();
+            if let Some(piece) =
+                core.pieces.iter().max_by_key(|piece| piece.load.part_in(excess, &survey.profile))
+                && (neurons == 1 || core.by_hand.is_some())
+            {
+                return Err(excess.of_core(survey.name(piece.resident), core.by_hand));
+            }
+            fits = false;
+        }
+        Ok(fits)
+    }
+}
+
+/// The output axons that a neuron adds to piece `serial`. The channels of a position share those to a template.
+fn output_axons(
+    survey: &Survey,
+    resident: &Resident,
+    rank: usize,
+    fan_out: &ByUnit,
+    marks: &mut ByUnit,
+    serial: u32,
+) -> u64 {
+    let axons = survey.feeds_of(resident).iter().filter_map(|feed| {
+        let grain = survey.inlets[feed.inlet].grain;
+        let unit = feed.source(resident.order.neuron(rank))? / grain;
+        let is_new = grain == 1 || std::mem::replace(&mut marks[feed.inlet][unit], serial) != serial;
+        is_new.then(|| u64::from(fan_out[feed.inlet][unit]))
+    });
+    axons.sum()
+}
+
+/// Runs of ranks with about `BAND_SYNAPSES` listed synapses each.
+fn bands(survey: &Survey, resident: &Resident, ranks: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let listed = resident.bundles.iter().filter(|bundle| !matches!(bundle.storage, Storage::Template { .. }));
+    let synapses: f64 =
+        listed.map(|bundle| survey.plan.projections[bundle.projection].wiring.summary().synapses).sum();
+    let size = survey.plan.populations[resident.population].size as f64;
+    let step = ((size * BAND_SYNAPSES as f64 / synapses.max(BAND_SYNAPSES as f64)) as usize).max(1);
+    ranks.clone().step_by(step).map(move |start| start..(start + step).min(ranks.end))
+}

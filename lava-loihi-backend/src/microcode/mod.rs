@@ -1,0 +1,134 @@
+//! Microcode: the program that a core runs on each of its neurons in every step.
+
+mod generate;
+mod text;
+mod verify;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use verify::{Program, Target};
+
+/// The bits of a state word.
+pub(crate) const WORD_BITS: u32 = 64;
+
+/// A neuron's program. Parsing assembles it, and `Display` disassembles it.
+///
+/// Whether it suits a neuron's fields and the chip's limits is verified when a network is compiled.
+///
+/// ```
+/// use lava_loihi_backend::Microcode;
+/// let program: Microcode = "
+///     word 0: v
+///     pass 0
+///         in %0, a_in
+///         add %0, v, %0     ; integrate
+///         st v, %0, 0
+/// ".parse()?;
+/// assert_eq!((program.words(), program.passes(), program.instructions()), (1, 1, 3));
+/// assert_eq!(program.to_string().parse::<Microcode>()?, program);
+/// # Ok::<(), lava_loihi_backend::MicrocodeError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Microcode {
+    /// The names of the fields in each state word.
+    words: Vec<Lined<Vec<String>>>,
+    passes: Vec<Lined<Pass>>,
+}
+
+/// A fault in the text of a program.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("line {line}: {reason}")]
+#[non_exhaustive]
+pub struct MicrocodeError {
+    /// The line, counted from 1.
+    pub line: usize,
+    /// What is wrong with it.
+    pub reason: String,
+}
+
+impl Microcode {
+    /// The 64-bit state words of each neuron.
+    pub fn words(&self) -> usize {
+        self.words.len()
+    }
+
+    /// The passes, each of which has one state word in reach.
+    pub fn passes(&self) -> usize {
+        self.passes.len()
+    }
+
+    /// The instructions of all passes.
+    pub fn instructions(&self) -> usize {
+        self.passes.iter().map(|pass| pass.item.body.len()).sum()
+    }
+}
+
+/// A part of a program with the line that it stood on, which has no say in equality.
+#[derive(Clone, Debug, Eq)]
+struct Lined<T> {
+    line: usize,
+    item: T,
+}
+
+impl<T: PartialEq> PartialEq for Lined<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.item == other.item
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Pass {
+    word: Option<usize>,
+    body: Vec<Lined<Instruction<String>>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Opcode {
+    Mov,
+    Add,
+    Sub,
+    Mul,
+    Mulz,
+    Min,
+    Max,
+    Gt,
+    Ge,
+    Eq,
+    And,
+    Or,
+    Sel,
+    In,
+    Rand,
+    Time,
+    St,
+    Fire,
+    Send,
+}
+
+/// Where a value is. `N` is how fields are named: by text, or by number once verified.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place<N> {
+    Register(u8),
+    Field(N),
+    Literal(i32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Operand<N> {
+    pub(crate) place: Place<N>,
+    /// Left if positive, otherwise arithmetically right.
+    pub(crate) shift: i32,
+}
+
+/// The parts that an opcode does not take are empty or 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Instruction<N> {
+    pub(crate) opcode: Opcode,
+    pub(crate) register: Option<u8>,
+    /// The input that `in` drains, or the field that `st` writes.
+    pub(crate) name: Option<N>,
+    pub(crate) operands: Vec<Operand<N>>,
+    /// A count of bits to drop, or the number of a draw.
+    pub(crate) number: i32,
+}

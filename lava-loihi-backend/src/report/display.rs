@@ -1,0 +1,178 @@
+//! The report as text.
+
+use std::fmt;
+
+use super::{Bottleneck, ChipReport, Events, Memory, SynapseFormat};
+use crate::config::Provenance;
+
+/// Tables show this many rows, unless the format is `{:#}`.
+const SHOWN: usize = 32;
+
+/// A summary with tables of processes, connections and cores. `{:#}` shows every row, and every constant.
+impl fmt::Display for ChipReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (memory, plural) = (&self.memory, |count: usize| if count == 1 { "" } else { "s" });
+        writeln!(
+            f,
+            "{}: {} core{} on {} chip{}, with {} compartments ({} relays) and {} synapses in {} KB",
+            self.profile,
+            self.cores,
+            plural(self.cores),
+            self.chips,
+            plural(self.chips),
+            memory.compartments,
+            memory.relays,
+            memory.synapses,
+            kilobytes(memory.bytes() * 8),
+        )?;
+        self.write_estimates(f)?;
+        let counts =
+            ["compartments", "memory KB", "passes/step", "syn. ops/step", "messages/step", "dynamic nJ/step"];
+        let processes = self.processes.iter().map(|process| {
+            let lead = [process.name.clone(), list(&process.cores)];
+            [&lead[..], &self.counts(&process.memory, &process.events, process.dynamic_uj_per_step)].concat()
+        });
+        table(f, &[&["process", "cores"], &counts[..]].concat(), processes)?;
+        let connections = self.connections.iter().map(|connection| {
+            vec![
+                connection.name.clone(),
+                list(&connection.formats),
+                connection.synapses.to_string(),
+                connection.weight_bits.to_string(),
+                kilobytes(connection.synapse_bits),
+                self.per_step(connection.synaptic_ops),
+            ]
+        });
+        table(
+            f,
+            &["connection", "format", "synapses", "weight bits", "memory KB", "syn. ops/step"],
+            connections,
+        )?;
+        let cores = self.placement.iter().map(|core| {
+            let names: Vec<&str> = core.holds.iter().map(|share| share.process.as_str()).collect();
+            let lead = [format!("{} at {},{}", core.core, core.router[0], core.router[1]), list(&names)];
+            [&lead[..], &self.counts(&core.memory, &core.events, core.dynamic_uj_per_step)].concat()
+        });
+        table(f, &[&["core", "holds"], &counts[..]].concat(), cores)?;
+        if f.alternate() {
+            let constants = self.constants.iter().map(|constant| {
+                let value = constant
+                    .value
+                    .map_or("no limit".into(), |value| ((value * 1e4).round() / 1e4).to_string());
+                vec![constant.name.into(), format!("{}: {}", constant.provenance, constant.source), value]
+            });
+            table(f, &["constant", "source", "value"], constants)?;
+        }
+        Ok(())
+    }
+}
+
+impl ChipReport {
+    fn write_estimates(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = &self.step_parts_us;
+        match self.steps {
+            0 => writeln!(f, "Estimates for a step without spikes, as none has run:")?,
+            steps => writeln!(f, "Estimates for the mean of {steps} steps, from counted events:")?,
+        }
+        writeln!(f, "  time          {:.3} µs, set by {}", self.step_us, self.bottleneck)?;
+        writeln!(
+            f,
+            "                updates {:.3}, synapses {:.3}, links {:.3}, barrier {:.3}",
+            parts.updates, parts.synapses, parts.links, parts.barrier
+        )?;
+        writeln!(
+            f,
+            "  energy        {:.4} µJ: {:.4} dynamic, {:.4} static at {:.3} W",
+            self.energy_uj_per_step, self.dynamic_uj_per_step, self.static_uj_per_step, self.static_w
+        )?;
+        writeln!(f, "  energy-delay  {:.4} µJ·µs", self.edp_uj_us)?;
+        match self.links.iter().max_by_key(|link| link.messages) {
+            Some(link) => {
+                let (name, load) =
+                    (Bottleneck::Link { from: link.from, to: link.to }, self.per_step(link.messages));
+                writeln!(f, "Hops: {} a step, and most on {name}, with {load}", self.per_step(self.hops))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn per_step(&self, count: u64) -> String {
+        if self.steps == 0 { "-".into() } else { format!("{:.2}", count as f64 / self.steps as f64) }
+    }
+
+    fn counts(&self, memory: &Memory, events: &Events, dynamic_uj: f64) -> [String; 6] {
+        [
+            memory.compartments.to_string(),
+            kilobytes(memory.bytes() * 8),
+            events.passes.checked_div(self.steps).map_or("-".into(), |passes| passes.to_string()),
+            self.per_step(events.synaptic_ops),
+            self.per_step(events.messages),
+            format!("{:.2}", dynamic_uj * 1e3),
+        ]
+    }
+}
+
+fn kilobytes(bits: u64) -> String {
+    format!("{:.1}", bits as f64 / 8192.0)
+}
+
+/// The first few of `items`, and a count of the rest.
+fn list(items: &[impl fmt::Display]) -> String {
+    let shown = if items.len() > 4 { 3 } else { items.len() };
+    let text = items[..shown].iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    if shown < items.len() { format!("{text} and {} more", items.len() - shown) } else { text }
+}
+
+/// The first two columns are words and stand to the left.
+fn table(
+    f: &mut fmt::Formatter<'_>,
+    head: &[&str],
+    rows: impl ExactSizeIterator<Item = Vec<String>>,
+) -> fmt::Result {
+    let count = rows.len();
+    let shown = if f.alternate() { count } else { count.min(SHOWN) };
+    if count == 0 {
+        return Ok(());
+    }
+    let lines: Vec<Vec<String>> =
+        std::iter::once(head.iter().map(|&name| name.into()).collect()).chain(rows.take(shown)).collect();
+    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..head.len()).map(width).collect();
+    writeln!(f)?;
+    for line in &lines {
+        for (column, (cell, &width)) in line.iter().zip(&widths).enumerate() {
+            match column {
+                0 => write!(f, "{cell:<width$}")?,
+                1 => write!(f, "  {cell:<width$}")?,
+                _ => write!(f, "  {cell:>width$}")?,
+            }
+        }
+        writeln!(f)?;
+    }
+    if shown < count { writeln!(f, "and {} more", count - shown) } else { Ok(()) }
+}
+
+impl fmt::Display for Bottleneck {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Updates { core } => write!(f, "the updates of core {core}"),
+            Self::Synapses { core } => write!(f, "the synapses of core {core}"),
+            Self::Link { from, to } => {
+                write!(f, "the way from router {},{} to {},{}", from[0], from[1], to[0], to[1])
+            }
+            Self::Barrier => f.write_str("the barrier"),
+        }
+    }
+}
+
+impl fmt::Display for SynapseFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl fmt::Display for Provenance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}

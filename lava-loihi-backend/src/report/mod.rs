@@ -1,0 +1,288 @@
+//! The profiler's report: where everything is, what was counted, and what that would cost on silicon.
+
+mod display;
+mod estimate;
+mod gather;
+
+use std::collections::BTreeMap;
+use std::ops::AddAssign;
+
+use serde::Serialize;
+
+use crate::config::{ChipProfile, Constant};
+
+/// How a network sits on the chip and what its steps so far would have cost.
+///
+/// Placement, memory and [`Events`] are counted in the emulator. Times and energies are **estimates** from those
+/// counts and the [`constants`](Self::constants). Before the first step they are those of a step without spikes.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChipReport {
+    /// The profile that the limits and costs start from.
+    pub profile: ChipProfile,
+    /// The chips in use.
+    pub chips: usize,
+    /// The cores in use.
+    pub cores: usize,
+    /// The steps over which events were counted.
+    pub steps: u64,
+    /// The estimated time of a mean step: the longest of `step_parts_us`.
+    pub step_us: f64,
+    /// The estimated time of each part of a mean step.
+    pub step_parts_us: StepParts,
+    /// The part that takes longest.
+    pub bottleneck: Bottleneck,
+    /// The estimated energy of a mean step, static and dynamic together.
+    pub energy_uj_per_step: f64,
+    /// The part of that energy which events take.
+    pub dynamic_uj_per_step: f64,
+    /// The part of that energy which the chips draw anyway.
+    pub static_uj_per_step: f64,
+    /// The estimated power that the chips draw anyway.
+    pub static_w: f64,
+    /// The estimated energy-delay product of a mean step.
+    pub edp_uj_us: f64,
+    /// What all cores hold.
+    pub memory: Memory,
+    /// What all cores did.
+    pub events: Events,
+    /// The links that all messages crossed.
+    pub hops: u64,
+    /// The routers of all chips, along x and y.
+    pub mesh: [u32; 2],
+    /// The routers of one chip, along x and y.
+    pub chip_mesh: [u32; 2],
+    /// Each population on the chip.
+    pub processes: Vec<ProcessReport>,
+    /// Each connection into one of them.
+    pub connections: Vec<ConnectionReport>,
+    /// Each core in use, by rising number.
+    pub placement: Vec<CoreReport>,
+    /// Each link that carried a message.
+    pub links: Vec<LinkReport>,
+    /// Every limit and cost, with its source.
+    pub constants: Vec<Constant>,
+}
+
+/// The parts of a step, which run side by side.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StepParts {
+    /// The neuron updates of the core with the most.
+    pub updates: f64,
+    /// The synaptic operations and learning of the core with the most.
+    pub synapses: f64,
+    /// The messages on the busiest link, or the latency of the longest route if that is more.
+    pub links: f64,
+    /// The barrier.
+    pub barrier: f64,
+}
+
+/// What a step waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields number a core, or place a router")]
+pub enum Bottleneck {
+    /// A core's neuron updates.
+    Updates { core: u32 },
+    /// A core's synaptic operations and learning.
+    Synapses { core: u32 },
+    /// The messages from one router to another.
+    Link { from: [u32; 2], to: [u32; 2] },
+    /// The barrier.
+    Barrier,
+}
+
+/// Declares a set of counts that add up.
+macro_rules! counts {
+    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[$field_doc])* pub $field: u64,)*
+        }
+
+        impl AddAssign for $name {
+            fn add_assign(&mut self, other: Self) {
+                $(self.$field += other.$field;)*
+            }
+        }
+    };
+}
+
+counts! {
+    /// What is held on a core, or on several.
+    Memory {
+        /// Compartments, relays included.
+        compartments,
+        /// Compartments that only pass on input with a long delay.
+        relays,
+        /// Accumulator slots.
+        delay_slots,
+        /// Synapses, each use of a template's weight included. A fixed weight of 0 is none.
+        synapses,
+        /// Input axons. One that processes share counts for the first.
+        axons_in,
+        /// Output axons.
+        axons_out,
+        /// State words, and spikes that wait out an axonal delay.
+        state_bits,
+        /// Synapses and templates.
+        synapse_bits,
+        /// Both axon tables.
+        axon_bits,
+    }
+}
+
+impl Memory {
+    /// State, synapses and axon tables together.
+    pub fn bytes(&self) -> u64 {
+        (self.state_bits + self.synapse_bits + self.axon_bits).div_ceil(8)
+    }
+}
+
+counts! {
+    /// What happened on a core, or on several, over all steps so far.
+    Events {
+        /// Updates of a compartment.
+        updates,
+        /// The microcode passes of those updates.
+        passes,
+        /// Spikes fired.
+        spikes,
+        /// Weights added to an accumulator.
+        synaptic_ops,
+        /// Synapses updated by a learning rule.
+        learning_updates,
+        /// Messages sent to cores, the sender's own included.
+        messages,
+    }
+}
+
+/// A population on the chip.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ProcessReport {
+    /// Its name.
+    pub name: String,
+    /// Its size.
+    pub neurons: usize,
+    /// The cores that hold it.
+    pub cores: Vec<u32>,
+    /// The state words of each neuron.
+    pub state_words: usize,
+    /// The passes of its program.
+    pub passes: usize,
+    /// The instructions of its program.
+    pub instructions: usize,
+    /// What it takes, with the synapses into it.
+    pub memory: Memory,
+    /// What it did, with the synapses into it.
+    pub events: Events,
+    /// The estimated energy of those events in a mean step.
+    pub dynamic_uj_per_step: f64,
+}
+
+/// How a core stores the synapses of a connection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum SynapseFormat {
+    /// Each source has a weight for every neuron.
+    Dense,
+    /// Each synapse holds the index of its neuron.
+    Indexed,
+    /// Each source has a bit for every neuron, and a weight where that is set.
+    Bitmap,
+    /// One kernel serves all positions.
+    Template,
+}
+
+/// A connection on the chip.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ConnectionReport {
+    /// Its name.
+    pub name: String,
+    /// The name of its target.
+    pub target: String,
+    /// Its synapses, as [`Memory::synapses`] counts them.
+    pub synapses: u64,
+    /// The bits of a weight.
+    pub weight_bits: u64,
+    /// The steps of its delay that spikes spend in their sender's axon.
+    pub axonal_delay: usize,
+    /// The formats in which cores store it.
+    pub formats: Vec<SynapseFormat>,
+    /// Its memory on all cores.
+    pub synapse_bits: u64,
+    /// The least that it could take without templates: for a template, a bare weight for each synapse.
+    pub unshared_bits: u64,
+    /// The weights that it has added to an accumulator.
+    pub synaptic_ops: u64,
+    /// The synapses that its learning rule has updated.
+    pub learning_updates: u64,
+}
+
+/// A core in use.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CoreReport {
+    /// Its number, counted across chips, as placement by hand gives it.
+    pub core: u32,
+    /// Its chip.
+    pub chip: u32,
+    /// The place of its router on the mesh.
+    pub router: [u32; 2],
+    /// The neurons that it holds.
+    pub holds: Vec<Share>,
+    /// What it takes.
+    pub memory: Memory,
+    /// What it did.
+    pub events: Events,
+    /// The messages that it got, from cores and from the host.
+    pub messages_received: u64,
+    /// The estimated time of its updates in a mean step.
+    pub update_us: f64,
+    /// The estimated time of its synaptic operations and learning in a mean step.
+    pub synapse_us: f64,
+    /// The estimated energy of its events in a mean step.
+    pub dynamic_uj_per_step: f64,
+}
+
+/// The neurons of one process on one core.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Share {
+    /// The name of the process.
+    pub process: String,
+    /// The runs of its neurons. There is only one, unless it is the target of a convolution.
+    pub neurons: Vec<std::ops::Range<usize>>,
+}
+
+/// One direction of a link between neighbouring routers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct LinkReport {
+    /// The router that sends.
+    pub from: [u32; 2],
+    /// The router that receives.
+    pub to: [u32; 2],
+    /// Whether they are on different chips.
+    pub between_chips: bool,
+    /// The messages over all steps so far.
+    pub messages: u64,
+}
+
+/// What shards have counted.
+#[derive(Clone, Debug, Default)]
+pub struct Counters {
+    pub(crate) steps: u64,
+    /// By core and place there.
+    pub(crate) tiles: BTreeMap<(usize, usize), Events>,
+    pub(crate) projections: BTreeMap<usize, Events>,
+    /// By channel: for each feed and sender, the spikes that have left.
+    pub(crate) sent: BTreeMap<u32, Vec<Vec<u64>>>,
+}
