@@ -1,19 +1,27 @@
 //! Files that appear under their final name only once they are complete.
 
-use std::fs;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 use crate::Result;
 use crate::fault::writing;
 
+const DRAFT_PREFIX: &str = ".lava-";
+const DRAFT_SUFFIX: &str = ".part";
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// A file in the making. Dropping it without [`commit`](Self::commit) leaves nothing behind.
+///
+/// It is open only while it writes, so a run can have more of them than the system has descriptors.
 #[derive(Debug)]
 pub(crate) struct AtomicFile {
     path: PathBuf,
-    draft: BufWriter<NamedTempFile>,
+    draft: TempPath,
+    buffer: Vec<u8>,
+    sealed: bool,
 }
 
 impl AtomicFile {
@@ -21,40 +29,60 @@ impl AtomicFile {
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         fs::create_dir_all(folder).map_err(writing(folder))?;
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".lava-").suffix(".part");
-        // A result is an ordinary file: the umask decides who may read it.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let draft = builder.tempfile_in(folder).map_err(writing(path))?;
-        Ok(Self { path: path.into(), draft: BufWriter::new(draft) })
+        // Opened by hand so that the umask decides who may read it, as for any file.
+        let draft = tempfile::Builder::new()
+            .prefix(DRAFT_PREFIX)
+            .suffix(DRAFT_SUFFIX)
+            .make_in(folder, |path| File::create_new(path))
+            .map_err(writing(path))?;
+        Ok(Self { path: path.into(), draft: draft.into_temp_path(), buffer: Vec::new(), sealed: false })
     }
 
-    pub(crate) fn commit(self) -> Result<()> {
-        let finish = || -> io::Result<()> {
-            let draft = self.draft.into_inner()?;
-            // Some file systems report a full disk only here.
-            draft.as_file().sync_all()?;
-            draft.persist(&self.path)?;
-            Ok(())
-        };
-        finish().map_err(writing(&self.path))
-    }
-}
-
-impl Write for AtomicFile {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.draft.write(bytes)
+    /// Whether a file of this name is a draft.
+    pub(crate) fn is_draft(name: &str) -> bool {
+        name.starts_with(DRAFT_PREFIX) && name.ends_with(DRAFT_SUFFIX)
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.draft.flush()
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
     }
-}
 
-impl Seek for AtomicFile {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.draft.seek(to)
+    #[inline]
+    pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.buffer.extend_from_slice(bytes);
+        self.sealed = false;
+        if self.buffer.len() >= BUFFER_BYTES {
+            self.flush().map_err(writing(&self.path))?;
+        }
+        Ok(())
+    }
+
+    /// Writes over the first bytes.
+    pub(crate) fn replace_start(&mut self, bytes: &[u8]) -> Result<()> {
+        self.sealed = false;
+        let reopened = self.flush().and_then(|_| File::options().write(true).open(&self.draft));
+        reopened.and_then(|mut file| file.write_all(bytes)).map_err(writing(&self.path))
+    }
+
+    /// Brings everything to the disk. Some file systems say only now that they are full.
+    pub(crate) fn seal(&mut self) -> Result<()> {
+        if !self.sealed {
+            self.flush().and_then(|file| file.sync_all()).map_err(writing(&self.path))?;
+        }
+        self.sealed = true;
+        Ok(())
+    }
+
+    pub(crate) fn commit(mut self) -> Result<()> {
+        self.seal()?;
+        self.draft.persist(&self.path).map_err(|failure| writing(&self.path)(failure.error))
+    }
+
+    fn flush(&mut self) -> io::Result<File> {
+        let mut file = File::options().append(true).open(&self.draft)?;
+        file.write_all(&self.buffer)?;
+        self.buffer.clear();
+        Ok(file)
     }
 }
 
@@ -62,7 +90,7 @@ impl Seek for AtomicFile {
 pub fn write_atomically(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
     let path = path.as_ref();
     let mut file = AtomicFile::create(path)?;
-    file.write_all(contents.as_ref()).map_err(writing(path))?;
+    file.append(contents.as_ref())?;
     file.commit()
 }
 
@@ -76,8 +104,8 @@ mod tests {
         let path = folder.path().join("new/result.txt");
         write_atomically(&path, "old").unwrap();
         let mut draft = AtomicFile::create(&path).unwrap();
-        draft.write_all(b"half").unwrap();
-        draft.flush().unwrap();
+        draft.append(b"half").unwrap();
+        draft.seal().unwrap();
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         drop(draft);
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");

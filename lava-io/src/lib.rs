@@ -1,10 +1,24 @@
-//! Network files, recordings, plots and reports.
+//! Network files, data files, recordings on disk, plots and reports.
+//!
+//! An [`Experiment`] comes from a network file or from Rust. A [`Run`] of it streams its recordings into a
+//! [`ResultFolder`] and ends in a [`Summary`]. Most programs use this crate through `lava`, which re-exports it.
 
 mod atomic;
 pub mod data;
+mod experiment;
 mod fault;
+mod file;
 mod names;
 pub mod plot;
+mod report;
+mod results;
+mod run;
+mod summary;
+mod table;
 
 pub use atomic::write_atomically;
+pub use experiment::Experiment;
 use lava_core::Result;
+pub use results::ResultFolder;
+pub use run::Run;
+pub use summary::{Activity, Status, Summary};

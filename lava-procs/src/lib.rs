@@ -11,3 +11,8 @@ pub use connections::*;
 pub use monitor::Monitor;
 pub use neurons::*;
 pub use sources::*;
+
+/// The kind of every neuron and source of the library, by which network files name them.
+pub fn library_kinds() -> Vec<lava_core::Kind> {
+    neurons::kinds().chain(sources::kinds()).collect()
+}

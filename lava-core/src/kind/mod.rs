@@ -52,7 +52,7 @@ struct Key {
 ///     }
 /// }
 ///
-/// let kind = Kind::neuron::<Ramp>("ramp");   // for `NetworkFile::read_with`
+/// let kind = Kind::neuron::<Ramp>("ramp");   // for `Experiment::from_file_with`
 /// assert_eq!(kind.keys().collect::<Vec<_>>(), ["size", "slope", "v_init"]);
 /// ```
 #[derive(Clone)]

@@ -19,6 +19,16 @@ pub fn read_matrix(path: impl AsRef<Path>) -> Result<Array2<f64>> {
     }
 }
 
+/// An NPY file in its own shape, or a CSV file as a matrix.
+pub(crate) fn read_array(path: &Path) -> Result<ArrayD<f64>> {
+    match Content::read(path)? {
+        Content::Array(array) => Ok(array),
+        Content::Text(text) => {
+            Ok(from_table(&Table::parse(path, &text, Splitter::detect(&text))?)?.into_dyn())
+        }
+    }
+}
+
 /// A vector becomes one column, and spare axes of length one are dropped.
 pub(super) fn from_array(path: &Path, array: ArrayD<f64>) -> Result<Array2<f64>> {
     let long_axes: Vec<usize> = array.shape().iter().copied().filter(|&length| length != 1).collect();

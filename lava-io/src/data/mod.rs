@@ -17,10 +17,13 @@ mod tests;
 
 use std::path::Path;
 
+pub(crate) use matrix::read_array;
 pub use matrix::read_matrix;
 pub use npy::read_npy;
+pub(crate) use npy_writer::NpyWriter;
 pub use npy_writer::write_npy;
 pub use spikes::read_spike_times;
+pub(crate) use synapses::{Layout, Wiring, read_wiring};
 pub use synapses::{SynapseList, read_synapses};
 
 use crate::Result;

@@ -1,14 +1,12 @@
 //! Writes NPY files of 64-bit floats, at once or row by row.
 
-use std::io::{Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ndarray::{ArrayRef, Dimension};
 
 use super::npy::MAGIC;
 use crate::Result;
 use crate::atomic::AtomicFile;
-use crate::fault::writing;
 
 /// Writes `array` as an NPY file, making its folder if need be. The file is replaced whole or not at all.
 pub fn write_npy(path: impl AsRef<Path>, array: &ArrayRef<f64, impl Dimension>) -> Result<()> {
@@ -19,27 +17,24 @@ pub fn write_npy(path: impl AsRef<Path>, array: &ArrayRef<f64, impl Dimension>) 
 
 /// An array whose shape is known only at the end.
 #[derive(Debug)]
-pub(crate) struct NpyWriter {
-    path: PathBuf,
-    file: AtomicFile,
-}
+pub(crate) struct NpyWriter(AtomicFile);
 
 impl NpyWriter {
     pub(crate) fn create(path: &Path, axes: usize) -> Result<Self> {
         let mut file = AtomicFile::create(path)?;
-        file.write_all(&header(&vec![0; axes])).map_err(writing(path))?;
-        Ok(Self { path: path.into(), file })
+        file.append(&header(&vec![0; axes]))?;
+        Ok(Self(file))
     }
 
     /// Adds values in row-major order.
     pub(crate) fn append(&mut self, mut values: impl Iterator<Item = f64>) -> Result<()> {
-        values.try_for_each(|value| self.file.write_all(&value.to_le_bytes())).map_err(writing(&self.path))
+        values.try_for_each(|value| self.0.append(&value.to_le_bytes()))
     }
 
     /// The complete file, for the caller to commit. `shape` has as many axes as were announced.
     pub(crate) fn finish(mut self, shape: &[usize]) -> Result<AtomicFile> {
-        self.file.rewind().and_then(|()| self.file.write_all(&header(shape))).map_err(writing(&self.path))?;
-        Ok(self.file)
+        self.0.replace_start(&header(shape))?;
+        Ok(self.0)
     }
 }
 

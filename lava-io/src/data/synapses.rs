@@ -108,14 +108,12 @@ pub(crate) enum Wiring {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) enum Layout {
     Matrix,
     List,
 }
 
 /// Reads a matrix of the shape `(post, pre)` or a list of synapses within it.
-#[cfg_attr(not(test), expect(dead_code))]
 pub(crate) fn read_wiring(path: &Path, shape: (usize, usize), layout: Option<Layout>) -> Result<Wiring> {
     let fitted = |matrix: Array2<f64>| {
         let (found, (post, pre)) = (matrix.dim(), shape);

@@ -33,3 +33,4 @@ pub use chart::Chart;
 pub use figure::{Figure, Panel};
 pub use heat_map::HeatMap;
 pub use raster::Raster;
+pub(crate) use spike_cloud::SpikeCloud;

@@ -1,5 +1,7 @@
 //! Lava's LIF with an adaptive threshold and a decaying refractory term.
 
+use lava_core::Kind;
+
 use super::lava_units::{KEEP, bias, clipped, is_fraction, message, next_current, number, scaled};
 
 /// The share that a step keeps. In integers it is cut to 4096ths, of which the current loses `extra` more.
@@ -84,4 +86,8 @@ lava_core::neuron! {
         n.theta.set_where(fired, n.theta + n.rise);
         step.fire(fired);
     }
+}
+
+pub(super) fn kind() -> Kind {
+    Kind::neuron::<Atrlif>("atrlif")
 }

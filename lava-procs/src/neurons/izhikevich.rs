@@ -1,6 +1,6 @@
 //! Izhikevich's neuron with a decaying synaptic current that dopamine scales.
 
-use lava_core::{Format, Shape};
+use lava_core::{Format, Kind, Shape};
 
 const VOLTAGE: Format = Format::new(24, 14);
 const CURRENT: Format = Format::new(24, 12);
@@ -99,4 +99,8 @@ presets! {
     thalamo_cortical = [0.02, 0.25, -65.0, 0.05];
     /// Cells with damped oscillations below threshold.
     resonator = [0.1, 0.26, -65.0, 2.0];
+}
+
+pub(super) fn kind() -> Kind {
+    Kind::neuron::<IzhikevichPop>("izhikevich").required(&["a", "b", "c", "d", "tau_syn_ms"])
 }

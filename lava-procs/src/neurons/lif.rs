@@ -1,6 +1,6 @@
 //! Lava's leaky integrate-and-fire neuron and its variants.
 
-use lava_core::Format;
+use lava_core::{Format, Kind};
 
 use super::lava_units::{KEEP, bias, clipped, is_fraction, is_whole, message, next_current, number, scaled};
 
@@ -192,4 +192,13 @@ lif! {
         n.refractory = fired.select(n.refractory_period, (n.refractory - 1.0).max(0.0));
         step.fire(fired);
     }
+}
+
+pub(super) fn kinds() -> [Kind; 4] {
+    [
+        Kind::neuron::<Lif>("lif"),
+        Kind::neuron::<TernaryLif>("ternary_lif"),
+        Kind::neuron::<LifReset>("lif_reset"),
+        Kind::neuron::<LifRefractory>("lif_refractory"),
+    ]
 }

@@ -1,8 +1,8 @@
 //! The integrate-and-fire neuron with exponential conductances.
 
-use lava_core::Format;
+use lava_core::{Format, Kind};
 
-use super::membrane::{DRIVE, KEEP, STEPS, VOLTAGE, membrane};
+use super::membrane::{DRIVE, KEEP, REQUIRED, STEPS, VOLTAGE, membrane};
 
 /// ±2 µS.
 const CONDUCTANCE: Format = Format::new(24, 12);
@@ -43,4 +43,11 @@ membrane! {
         (n.g_ex, n.g_in) = (n.g_ex.decay(n.keep_ex), n.g_in.decay(n.keep_in));
         (n.v * n.keep_v + n.drive) + current * n.gain
     }
+}
+
+pub(super) fn kind() -> Kind {
+    Kind::neuron::<LifCond>("lif_cond")
+        .required(REQUIRED)
+        .required(&["e_ex_mv", "e_in_mv"])
+        .key_for("v", "v_init_mv")
 }

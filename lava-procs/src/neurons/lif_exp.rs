@@ -1,9 +1,9 @@
 //! The integrate-and-fire neuron with exponential currents.
 
-use lava_core::Format;
+use lava_core::{Format, Kind};
 use libm::{exp, expm1};
 
-use super::membrane::{DRIVE, KEEP, STEPS, VOLTAGE, membrane};
+use super::membrane::{DRIVE, KEEP, REQUIRED, STEPS, VOLTAGE, membrane};
 
 /// ±32 nA.
 const CURRENT: Format = Format::new(24, 8);
@@ -45,4 +45,8 @@ membrane! {
         (n.i_ex, n.i_in) = (n.i_ex.decay(n.keep_ex), n.i_in.decay(n.keep_in));
         v
     }
+}
+
+pub(super) fn kind() -> Kind {
+    Kind::neuron::<LifExp>("lif_exp").required(REQUIRED).key_for("v", "v_init_mv")
 }

@@ -10,6 +10,9 @@ pub(super) const DRIVE: Format = Format::new(31, 22);
 pub(super) const KEEP: Format = Format::new(30, 28);
 pub(super) const STEPS: Format = Format::integer(16);
 
+/// What a network file must give.
+pub(super) const REQUIRED: &[&str] = &["c_m_pf", "tau_m_ms", "e_l_mv", "v_th_mv", "v_reset_mv"];
+
 /// A neuron with a leaky membrane, a threshold, a reset and a refractory period. `$voltage` is the voltage after a
 /// step outside that period; it also advances the synaptic state.
 macro_rules! membrane {

@@ -19,3 +19,8 @@ pub use lif_cond::{LifCond, LifCondPorts};
 pub use lif_exp::{LifExp, LifExpPorts};
 pub use resonator::{Rf, RfIz, RfIzPorts, RfPorts};
 pub use sigma_delta::{SigmaDelta, SigmaDeltaPorts};
+
+pub(crate) fn kinds() -> impl Iterator<Item = lava_core::Kind> {
+    let single = [izhikevich::kind(), lif_exp::kind(), lif_cond::kind(), atrlif::kind(), sigma_delta::kind()];
+    single.into_iter().chain(lif::kinds()).chain(resonator::kinds())
+}

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use lava_core::Format;
 use lava_core::neuron::{Arithmetic, Value};
+use lava_core::{Format, Kind};
 
 use super::lava_units::{clipped, is_fraction, message, number};
 
@@ -100,4 +100,8 @@ resonator! {
         n.imag.set_where(fired, n.below_threshold);
         step.fire(fired);
     }
+}
+
+pub(super) fn kinds() -> [Kind; 2] {
+    [Kind::neuron::<Rf>("rf"), Kind::neuron::<RfIz>("rf_iz")]
 }

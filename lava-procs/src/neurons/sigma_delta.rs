@@ -1,5 +1,7 @@
 //! Lava's sigma-delta neuron.
 
+use lava_core::Kind;
+
 use super::lava_units::{message, number};
 
 /// A threshold or bias in the units of the state.
@@ -75,4 +77,8 @@ lava_core::neuron! {
         (n.residue, n.act) = (delta - out, act);
         step.send(if n.integer { (out * (1.0 / f64::from(1 << n.state_exp.clamp(0, 23)))).floor() } else { out });
     }
+}
+
+pub(super) fn kind() -> Kind {
+    Kind::neuron::<SigmaDelta>("sigma_delta")
 }

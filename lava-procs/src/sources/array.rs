@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 
 use lava_core::model::{Context, Failure, Step};
 use lava_core::{
-    Activation, Builder, OutPort, Payload, Process, ProcessModel, Result, Shape, Spikes, Values, Var,
+    Activation, Builder, Kind, OutPort, Payload, Process, ProcessModel, Result, Shape, Spikes, Values, Var,
 };
-use ndarray::{ArrayBase, Data, Dimension};
+use ndarray::{ArrayBase, ArrayD, Data, Dimension};
 
 /// Sends row t of an array in step t, counted from the last reset. The first axis is time, and the others are the
 /// port's shape.
@@ -109,4 +109,24 @@ impl<T: Payload> Step for Rows<T> {
     fn is_self_contained(&self) -> bool {
         true
     }
+}
+
+pub(super) fn kinds() -> [Kind; 2] {
+    [kind("spike_array", ArraySource::spikes), kind("activation_array", ArraySource::activation)]
+}
+
+fn kind<T: Payload>(name: &str, new: fn(ArrayD<f64>) -> ArraySource<T>) -> Kind {
+    Kind::process(name, &["size", "data", "repeat"], move |keys| {
+        let mut source = new(keys.require("data")?);
+        if let Some(shape) = keys.get::<Shape>("size")? {
+            let width: usize = source.axes.iter().skip(1).product();
+            if width != shape.size() {
+                return Err(
+                    keys.invalid("size", format!("is {shape}, but a row of `data` has {width} elements"))
+                );
+            }
+            source.axes.splice(source.axes.len().min(1).., shape.axes().iter().copied());
+        }
+        Ok(ArraySource { repeat: keys.get("repeat")?.unwrap_or(false), ..source })
+    })
 }

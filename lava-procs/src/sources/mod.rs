@@ -7,3 +7,7 @@ mod spike_times;
 pub use array::{ArraySource, ArraySourcePorts};
 pub use poisson::{PoissonPorts, PoissonSource};
 pub use spike_times::{SpikeTimes, SpikeTimesPorts};
+
+pub(crate) fn kinds() -> impl Iterator<Item = lava_core::Kind> {
+    [poisson::kind(), spike_times::kind()].into_iter().chain(array::kinds())
+}

@@ -1,6 +1,6 @@
 //! Random spikes at a given rate.
 
-use lava_core::{Builder, Format, OutPort, Process, Result, Shape, Spikes, Time, Values, Var, ms};
+use lava_core::{Builder, Format, Kind, OutPort, Process, Result, Shape, Spikes, Time, Values, Var, ms};
 
 const PROBABILITY: Format = Format::new(31, 29);
 const STEP: Format = Format::integer(31);
@@ -94,4 +94,18 @@ impl Process for PoissonSource {
         let GeneratorPorts { s_out, rate_hz, start_ms, stop_ms } = generator.build(process)?;
         Ok(PoissonPorts { s_out, rate_hz, start_ms, stop_ms })
     }
+}
+
+pub(super) fn kind() -> Kind {
+    Kind::process("poisson", &["size", "rate_hz", "start_ms", "stop_ms"], |keys| {
+        let mut source = PoissonSource::new(keys.size()?, keys.require::<Values>("rate_hz")?);
+        source.generator =
+            keys.apply("start_ms", source.generator, |generator, start: Values| generator.start_ms(start))?;
+        match keys.get("stop_ms")? {
+            Some(Values::Constant(stop)) => source.stop = Some(ms(stop)),
+            Some(stops) => source.generator = source.generator.stop_ms(stops),
+            None => {}
+        }
+        Ok(source)
+    })
 }

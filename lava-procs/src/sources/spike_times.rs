@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use lava_core::model::{Context, Failure, Step};
-use lava_core::{Builder, OutPort, Process, ProcessModel, Result, Shape, Spikes, Time};
+use lava_core::{
+    Builder, Keys, Kind, OutPort, Process, ProcessModel, Result, Shape, Spikes, Time, Values, ms,
+};
 
 /// Sends each spike in the step that covers its time, counted from the last reset.
 ///
@@ -93,4 +95,60 @@ impl Step for Playback {
     fn is_self_contained(&self) -> bool {
         true
     }
+}
+
+pub(super) fn kind() -> Kind {
+    Kind::process("spike_times", &["size", "times_ms", "neurons", "file"], from_keys)
+        .key_for("times", "times_ms")
+}
+
+fn from_keys(keys: &Keys<'_>) -> Result<SpikeTimes> {
+    let size: Option<Shape> = keys.get("size")?;
+    let (key, (spikes, least_size)) = match (keys.has("file"), keys.has("times_ms")) {
+        (true, false) if !keys.has("neurons") => ("file", (keys.spike_file("file")?, 1)),
+        (true, _) => return Err(keys.invalid("file", "give the spikes in a file or inline, not both")),
+        (false, _) => ("times_ms", inline(keys, size.as_ref())?),
+    };
+    let needed = spikes.iter().map(|&(_, neuron)| neuron.saturating_add(1)).fold(least_size, usize::max);
+    match size {
+        Some(size) if size.size() < needed => Err(keys.invalid(
+            key,
+            format!("there is no neuron {}: `size` is {}, and they count from 0", needed - 1, size.size()),
+        )),
+        size => Ok(SpikeTimes::new(
+            size.unwrap_or(needed.into()),
+            spikes.into_iter().map(|(time, neuron)| (ms(time), neuron)),
+        )),
+    }
+}
+
+/// The spikes as times and neurons, and how many neurons have a list.
+fn inline(keys: &Keys<'_>, size: Option<&Shape>) -> Result<(Vec<(f64, usize)>, usize)> {
+    let entries: Vec<Values> = keys.require("times_ms")?;
+    if entries.iter().any(|entry| matches!(entry, Values::Each(_))) && !keys.has("neurons") {
+        let trains: Vec<Vec<f64>> = keys.require("times_ms")?;
+        let spikes = trains
+            .iter()
+            .enumerate()
+            .flat_map(|(neuron, times)| times.iter().map(move |&time| (time, neuron)));
+        return Ok((spikes.collect(), trains.len()));
+    }
+    let times: Vec<f64> = keys.require("times_ms")?;
+    let neurons = match keys.get::<Vec<usize>>("neurons")? {
+        Some(neurons) if neurons.len() == times.len() => neurons,
+        Some(neurons) => {
+            return Err(keys.invalid(
+                "neurons",
+                format!("it has {} entries, but `times_ms` has {}", neurons.len(), times.len()),
+            ));
+        }
+        None if times.is_empty() || size.is_none_or(|size| size.size() == 1) => vec![0; times.len()],
+        None => {
+            return Err(keys.invalid(
+                "times_ms",
+                "say who fires: give a list of times for each neuron, or add `neurons`",
+            ));
+        }
+    };
+    Ok((times.into_iter().zip(neurons).collect(), 1))
 }

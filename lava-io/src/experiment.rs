@@ -1,0 +1,141 @@
+//! A network with a duration and named recordings.
+
+use std::path::Path;
+use std::time::Duration;
+
+use lava_core::{Builder, Process};
+use lava_core::{Error, Kind, Network, OutPort, Recorder, Sampling, SpikeRecord, Spikes, Time, Trace, Var};
+
+use crate::Result;
+use crate::file::{self, Source};
+
+/// A network, how long to run it and what to record: what a network file describes.
+#[derive(Clone, Debug)]
+pub struct Experiment {
+    pub(crate) title: String,
+    pub(crate) network: Network,
+    pub(crate) duration: Option<Time>,
+    pub(crate) spikes: Vec<SpikeLog>,
+    pub(crate) traces: Vec<TraceLog>,
+    pub(crate) source: Option<Source>,
+    pub(crate) read_time: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SpikeLog {
+    pub name: String,
+    pub neurons: usize,
+    pub recorder: Recorder<SpikeRecord>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TraceLog {
+    pub name: String,
+    pub var: String,
+    pub interval_steps: f64,
+    pub recorder: Recorder<Trace>,
+}
+
+impl Experiment {
+    /// Wraps a network built in Rust. It has no duration and records nothing yet.
+    pub fn new(title: impl Into<String>, network: Network) -> Self {
+        Self {
+            title: title.into(),
+            network,
+            duration: None,
+            spikes: Vec::new(),
+            traces: Vec::new(),
+            source: None,
+            read_time: Duration::ZERO,
+        }
+    }
+
+    /// Reads a network file whose kinds are all the library's.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_file_with(path, &[])
+    }
+
+    /// Reads a network file that may also use `kinds`, which take the place of library kinds of the same name.
+    pub fn from_file_with(path: impl AsRef<Path>, kinds: &[Kind]) -> Result<Self> {
+        file::read(path.as_ref(), &[kinds, &Self::kinds()].concat())
+    }
+
+    /// The library's kinds of process and of connection.
+    pub fn kinds() -> Vec<Kind> {
+        [lava_procs::library_kinds(), file::connection_kinds()].concat()
+    }
+
+    /// The title of its report: the name of its file, if it has one.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The network, for looking up ports and Vars or compiling it yourself.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// The network, for adding to it.
+    pub fn network_mut(&mut self) -> &mut Network {
+        &mut self.network
+    }
+
+    /// How long a run lasts, if that has been said.
+    pub fn duration(&self) -> Option<Time> {
+        self.duration
+    }
+
+    /// Sets how long a run lasts.
+    pub fn set_duration(&mut self, duration: Time) {
+        self.duration = Some(duration);
+    }
+
+    /// Records the spikes of `port` under `name`, with a monitor called `NAME.spikes`.
+    pub fn record_spikes(&mut self, name: &str, port: OutPort<Spikes>) -> Result<()> {
+        let neurons = self.network.shape(port)?.size();
+        let monitor =
+            Recording(|process: &mut Builder<'_>| process.record_spikes(port, &Sampling::default()));
+        let recorder = self.network.add(&format!("{name}.spikes"), monitor)?;
+        self.spikes.push(SpikeLog { name: name.into(), neurons, recorder });
+        Ok(())
+    }
+
+    /// Records the Var `var` of `process`, with a monitor called `PROCESS.VAR`.
+    pub fn record_var(&mut self, process: &str, var: &str, sampling: &Sampling) -> Result<()> {
+        let handle: Var = self.network.var(process, var)?;
+        let monitor = Recording(|process: &mut Builder<'_>| process.record_var(handle, sampling));
+        let recorder = self.network.add(&format!("{process}.{var}"), monitor)?;
+        let interval_steps = sampling.interval.nearest_steps(self.network.dt_ms());
+        self.traces.push(TraceLog { name: process.into(), var: var.into(), interval_steps, recorder });
+        Ok(())
+    }
+
+    /// The spike recordings with their names, for reading from a simulation that you run yourself.
+    pub fn spike_recorders(&self) -> impl Iterator<Item = (&str, Recorder<SpikeRecord>)> {
+        self.spikes.iter().map(|log| (log.name.as_str(), log.recorder))
+    }
+
+    /// The recordings of Vars, each with the name of its process and of its Var.
+    pub fn trace_recorders(&self) -> impl Iterator<Item = (&str, &str, Recorder<Trace>)> {
+        self.traces.iter().map(|log| (log.name.as_str(), log.var.as_str(), log.recorder))
+    }
+
+    /// Adds the file, line and key to an error from compiling the network, if it came from a network file.
+    pub fn locate(&self, error: Error) -> Error {
+        match &self.source {
+            Some(source) => source.locate(error),
+            None => error,
+        }
+    }
+}
+
+/// A process that is one recording.
+struct Recording<F>(F);
+
+impl<R, F: FnOnce(&mut Builder<'_>) -> Result<Recorder<R>>> Process for Recording<F> {
+    type Ports = Recorder<R>;
+
+    fn build(self, process: &mut Builder<'_>) -> Result<Recorder<R>> {
+        self.0(process)
+    }
+}

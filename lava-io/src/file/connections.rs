@@ -1,0 +1,177 @@
+//! The kinds of connection, and the keys that they share.
+
+use std::path::PathBuf;
+
+use lava_core::model::{SignMode, WeightFormat};
+use lava_core::{Delays, Format, Keys, Kind, Shape, Values, ms};
+use lava_procs::{ConvConn, DenseConn, SparseConn};
+use ndarray::{Array2, ArrayD, Ix2, Ix4};
+
+use crate::Result;
+use crate::data::{Layout, Wiring, read_wiring};
+
+/// The kind of a connection that names none.
+pub(super) const USUAL: &str = "sparse";
+const RULES: [&str; 4] = ["probability", "indegree", "one_to_one", "file"];
+const SHARED: [&str; 7] =
+    ["delay_ms", "weight_bits", "weight_exp", "sign_mode", "graded", "payload_bits", "payload_fraction_bits"];
+
+/// Applies the keys of [`SHARED`] other than the delay. Connections have these methods in common, but no trait.
+macro_rules! coded {
+    ($keys:expr, $connection:expr) => {{
+        let connection = $connection.weight_format(weight_format($keys)?);
+        match payload($keys)? {
+            Some(format) => connection.graded(format),
+            None => connection,
+        }
+    }};
+}
+
+pub(crate) fn kinds() -> Vec<Kind> {
+    let keys = |own: &[&'static str]| [own, &SHARED].concat();
+    let kinds = [
+        Kind::connection(USUAL, &keys(&[&["weight"], &RULES[..], &["layout"]].concat()), sparse),
+        Kind::connection("dense", &keys(&["weights"]), dense).required(&["weights"]),
+        Kind::connection(
+            "conv",
+            &keys(&["kernel", "stride", "padding", "dilation", "groups", "correlate"]),
+            conv,
+        )
+        .required(&["kernel"])
+        .key_for("weights", "kernel"),
+    ];
+    kinds.map(|kind| kind.key_for("delay", "delay_ms")).into()
+}
+
+fn sparse(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<SparseConn> {
+    let one_to_one = keys.get("one_to_one")?.unwrap_or(false);
+    let rules: Vec<&str> =
+        RULES.into_iter().filter(|&rule| keys.has(rule) && (rule != "one_to_one" || one_to_one)).collect();
+    if keys.has("layout") && !keys.has("file") {
+        return Err(keys.invalid("layout", "it describes a `file`, and there is none"));
+    }
+    let connection = match rules[..] {
+        [] => {
+            return Err(
+                keys.fault("it needs a rule: `probability`, `indegree`, `one_to_one = true` or `file`")
+            );
+        }
+        [first, second, ..] => {
+            return Err(keys.invalid(second, format!("a connection has one rule, and `{first}` is given too")));
+        }
+        ["file"] => return Ok(coded!(keys, from_file(keys, (targets.size(), sources.size()))?)),
+        ["probability"] => SparseConn::random(keys.require("probability")?),
+        ["indegree"] => SparseConn::indegree(keys.require("indegree")?),
+        [_] => SparseConn::one_to_one(),
+    };
+    Ok(coded!(keys, connection.weight(keys.require::<Values>("weight")?).delay(delays(keys)?)))
+}
+
+/// `shape` is `(targets, sources)`.
+fn from_file(keys: &Keys<'_>, shape: (usize, usize)) -> Result<SparseConn> {
+    let layout = keys.choice("layout", &[("matrix", Layout::Matrix), ("list", Layout::List)])?;
+    let wiring = read_wiring(&keys.require::<PathBuf>("file")?, shape, layout)
+        .map_err(|error| keys.invalid("file", error))?;
+    let (connection, weights, delays) = match wiring {
+        Wiring::Matrix(matrix) => {
+            let present = || matrix.indexed_iter().filter(|&(_, &weight)| weight != 0.0);
+            let delays = match keys.get("delay_ms")? {
+                Some(Values::Each(all)) if all.len() == matrix.len() => Delays::ms(
+                    present().map(|((target, source), _)| all[target * shape.1 + source]).collect::<Values>(),
+                ),
+                _ => delays(keys)?,
+            };
+            let pairs = SparseConn::pairs(present().map(|((target, source), _)| (source, target)));
+            (pairs, Some(present().map(|(_, &weight)| weight).collect()), delays)
+        }
+        Wiring::List(list) => {
+            let delays = match list.delay_ms {
+                Some(_) if keys.has("delay_ms") => {
+                    return Err(keys.invalid("delay_ms", "the file gives delays too; keep one or the other"));
+                }
+                Some(listed) => Delays::ms(listed),
+                None => delays(keys)?,
+            };
+            (SparseConn::pairs(list.pre.into_iter().zip(list.post)), list.weight, delays)
+        }
+    };
+    let weights: Values = match (weights, keys.get("weight")?) {
+        (None, _) => keys.require("weight")?,
+        (Some(listed), None) => Vec::<f64>::into(listed),
+        (Some(listed), Some(Values::Constant(factor))) => {
+            listed.into_iter().map(|weight| weight * factor).collect()
+        }
+        (Some(_), Some(_)) => {
+            return Err(keys.invalid(
+                "weight",
+                "the file gives weights, so this can only be one number that scales them",
+            ));
+        }
+    };
+    Ok(connection.weight(weights).delay(delays))
+}
+
+fn dense(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<DenseConn> {
+    let (weights, shape) = (keys.require::<ArrayD<f64>>("weights")?, [targets.size(), sources.size()]);
+    let wrong = format!("the shape is {:?}, but [targets, sources] is {shape:?}", weights.shape());
+    let matrix: Option<Array2<f64>> =
+        weights.into_dimensionality::<Ix2>().ok().filter(|matrix| matrix.shape() == shape);
+    Ok(coded!(
+        keys,
+        DenseConn::new(matrix.ok_or_else(|| keys.invalid("weights", wrong))?).delay(delays(keys)?)
+    ))
+}
+
+fn conv(keys: &Keys<'_>, sources: &Shape, _: &Shape) -> Result<ConvConn> {
+    let input = match *sources.axes() {
+        [x, y, channels] => [x, y, channels],
+        _ => {
+            return Err(
+                keys.invalid("from", format!("the source's size is {sources}; give it as [x, y, channels]"))
+            );
+        }
+    };
+    let kernel: ArrayD<f64> = keys.require("kernel")?;
+    let wrong =
+        format!("the shape is {:?}, but a kernel is [output channel, x, y, input channel]", kernel.shape());
+    let mut conv =
+        ConvConn::new(input, kernel.into_dimensionality::<Ix4>().map_err(|_| keys.invalid("kernel", wrong))?);
+    conv = keys.apply("stride", conv, ConvConn::stride)?;
+    conv = keys.apply("padding", conv, ConvConn::padding)?;
+    conv = keys.apply("dilation", conv, ConvConn::dilation)?;
+    conv = keys.apply("groups", conv, ConvConn::groups)?;
+    conv =
+        keys.apply("correlate", conv, |conv, correlate| if correlate { conv.correlate() } else { conv })?;
+    Ok(coded!(keys, keys.apply("delay_ms", conv, |conv, delay| conv.delay(ms(delay)))?))
+}
+
+fn delays(keys: &Keys<'_>) -> Result<Delays> {
+    Ok(keys.get::<Values>("delay_ms")?.map(Delays::ms).unwrap_or_default())
+}
+
+fn weight_format(keys: &Keys<'_>) -> Result<WeightFormat> {
+    let format = keys.get("weight_exp")?.map_or(WeightFormat::real(), WeightFormat::integer);
+    let modes = [
+        ("excitatory", SignMode::Excitatory),
+        ("inhibitory", SignMode::Inhibitory),
+        ("mixed", SignMode::Mixed),
+    ];
+    let format = keys.choice("sign_mode", &modes)?.map_or(format, |mode| format.sign(mode));
+    keys.apply("weight_bits", format, WeightFormat::bits)
+}
+
+fn payload(keys: &Keys<'_>) -> Result<Option<Format>> {
+    if !keys.get("graded")?.unwrap_or(false) {
+        return match ["payload_bits", "payload_fraction_bits"].into_iter().find(|key| keys.has(key)) {
+            Some(key) => Err(keys.invalid(key, "it needs `graded = true`")),
+            None => Ok(None),
+        };
+    }
+    let bits: u8 = keys.get("payload_bits")?.unwrap_or(24);
+    if !(2..=24).contains(&bits) {
+        return Err(keys.invalid("payload_bits", format!("is {bits}; give 2 to 24")));
+    }
+    // Integer weights go with integer neurons, whose payloads are whole.
+    let usual_fraction = if keys.has("weight_exp") { 0 } else { bits as i8 / 2 };
+    Ok(Some(Format::new(bits, keys.get("payload_fraction_bits")?.unwrap_or(usual_fraction))))
+}

@@ -1,0 +1,278 @@
+//! Network files.
+
+mod connections;
+mod document;
+mod source;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use lava_core::internal::document::{Item, Origin, Value};
+use lava_core::internal::text::{decode, hint, read_file, unknown};
+use lava_core::{
+    Activation, Error, InPort, Keys, Kind, Network, OutPort, Payload, Port, Sampling, Spikes, ms,
+};
+
+pub(crate) use connections::kinds as connection_kinds;
+use source::Place;
+pub(crate) use source::Source;
+
+use crate::fault::in_file;
+use crate::{Experiment, Result, data};
+
+const FORMAT: u64 = 1;
+/// Larger tables of numbers belong in data files.
+const MOST_BYTES: u64 = 64 << 20;
+const TOP_KEYS: [&str; 6] = ["format", "dt_ms", "duration_ms", "seed", "process", "connect"];
+const RECORD_KEYS: [&str; 3] = ["record", "record_neurons", "record_interval_ms"];
+
+pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
+    let began = std::time::Instant::now();
+    let bytes = read_file(path, MOST_BYTES)?;
+    let text = decode(&bytes).map_err(|reason| in_file(path, reason))?;
+    let text =
+        text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let document = document::parse(path, &text)?;
+    let origin = Origin {
+        path: path.into(),
+        read_array: data::read_array,
+        read_spike_times: |path| data::read_spike_times(path),
+    };
+    let top = Keys::new(&origin, String::new(), &document)?;
+    let source = Source { path: path.into(), text, places: HashMap::new() };
+    let mut reader = Reader { origin: &origin, kinds, experiment: empty_experiment(path, &top)?, source };
+
+    let processes =
+        top.item("process").map(|item| Keys::new(&origin, "`process`".into(), item)).transpose()?;
+    let processes = processes.as_ref().map_or(&[][..], Keys::entries);
+    if processes.is_empty() {
+        return Err(top.fault("the network has no process: add a table such as [process.cells]"));
+    }
+    let mut tables = Vec::new();
+    for (name, item) in processes {
+        tables.push((name.clone(), reader.add_process(name, item)?));
+    }
+    match top.item("connect").map(|item| &item.value) {
+        None => {}
+        Some(Value::List(items)) => {
+            for item in items {
+                tables.extend(reader.add_connection(item)?);
+            }
+        }
+        Some(_) => {
+            return Err(top
+                .invalid("connect", "expected a list of connections: write [[connect]], with two brackets"));
+        }
+    }
+    for (name, keys) in tables {
+        reader.add_recordings(&name, &keys)?;
+    }
+    tracing::debug!(file = %path.display(), processes = reader.source.places.len(), "read the network");
+    Ok(Experiment { source: Some(reader.source), read_time: began.elapsed(), ..reader.experiment })
+}
+
+fn empty_experiment(path: &Path, top: &Keys<'_>) -> Result<Experiment> {
+    // A later format may have other keys, so the format is judged before them.
+    if let Some(format) = top.get::<u64>("format")?.filter(|&format| format != FORMAT) {
+        return Err(top.invalid("format", format!("this version reads format {FORMAT}, not {format}")));
+    }
+    if top.has("backend") || top.has("precision") {
+        return Err(top.invalid(
+            if top.has("backend") { "backend" } else { "precision" },
+            "this key belongs in a run config, which is given with --config",
+        ));
+    }
+    top.allow_only(TOP_KEYS.into_iter())?;
+    if !top.has("format") {
+        return Err(
+            top.fault(format!("the key `format` is missing: begin the file with `format = {FORMAT}`"))
+        );
+    }
+    let dt_ms: f64 = top.require("dt_ms")?;
+    if !(dt_ms > 0.0 && dt_ms.is_finite()) {
+        return Err(top.invalid("dt_ms", format!("the time step must be a positive number, not {dt_ms}")));
+    }
+    let network = Network::new(ms(dt_ms)).seed(top.get("seed")?.unwrap_or(0));
+    let mut experiment = Experiment::new(path.file_stem().unwrap_or_default().to_string_lossy(), network);
+    if let Some(duration) = top.get("duration_ms")?.map(ms) {
+        crate::run::steps_in(duration, dt_ms).map_err(|reason| top.invalid("duration_ms", reason))?;
+        experiment.set_duration(duration);
+    }
+    Ok(experiment)
+}
+
+struct Reader<'a> {
+    origin: &'a Origin,
+    kinds: &'a [Kind],
+    experiment: Experiment,
+    source: Source,
+}
+
+impl<'a> Reader<'a> {
+    fn add_process(&mut self, name: &str, item: &'a Item) -> Result<Keys<'a>> {
+        let keys = Keys::new(self.origin, format!("process `{name}`"), item)?;
+        if keys.has("connect") {
+            return Err(
+                keys.invalid("connect", "move this above the first [process] table, or write [[connect]]")
+            );
+        }
+        let Some(kind) = keys.get::<String>("kind")? else {
+            let slip = keys
+                .entries()
+                .iter()
+                .find(|(key, _)| strsim::damerau_levenshtein(&key.to_lowercase(), "kind") <= 1);
+            return Err(match slip {
+                Some((key, _)) => keys.invalid(key, unknown("key", key, ["kind"])),
+                None => {
+                    keys.fault(format!("the key `kind` is missing; {}", hint("", self.kind_names(false))))
+                }
+            });
+        };
+        self.add(self.kind(&kind, &keys, false)?, name, None, item.line, &keys, &["kind"])?;
+        Ok(keys)
+    }
+
+    fn add_connection(&mut self, item: &'a Item) -> Result<Option<(String, Keys<'a>)>> {
+        let keys = Keys::new(self.origin, "connection".into(), item)?;
+        if self.link::<Activation>(&keys)? || self.link::<Spikes>(&keys)? {
+            return Ok(None);
+        }
+        let own = ["from", "to", "name", "kind"];
+        let kind = self.kind(&keys.get("kind")?.unwrap_or(connections::USUAL.to_owned()), &keys, true)?;
+        keys.allow_only(kind.keys().chain(own).chain(RECORD_KEYS))?;
+        let ends: (OutPort<Spikes>, InPort<Activation>) =
+            (self.port(&keys, "from")?, self.port(&keys, "to")?);
+        let name = match keys.get("name")? {
+            Some(name) => name,
+            None => {
+                use lava_core::internal::Handle;
+                self.experiment.network.graph().projection_name(ends.0.id(), ends.1.id(), "")?
+            }
+        };
+        let keys = Keys::new(self.origin, format!("connection `{name}`"), item)?;
+        self.add(kind, &name, Some(ends), item.line, &keys, &own)?;
+        Ok(Some((name, keys)))
+    }
+
+    /// Joins the two ports with nothing between them, if both carry `T`.
+    fn link<T: Payload>(&mut self, keys: &Keys<'_>) -> Result<bool> {
+        let (Some(from), Some(to)) =
+            (self.port_if_any::<OutPort<T>>(keys, "from"), self.port_if_any::<InPort<T>>(keys, "to"))
+        else {
+            return Ok(false);
+        };
+        if let Some((key, _)) = keys.entries().iter().find(|(key, _)| key != "from" && key != "to") {
+            // A process with ports of both types can take a connection as well.
+            let projects = self.port_if_any::<OutPort<Spikes>>(keys, "from").is_some()
+                && self.port_if_any::<InPort<Activation>>(keys, "to").is_some();
+            let reason = "these two ports carry the same thing and are joined as they are, so give only `from` and `to`";
+            return if projects { Ok(false) } else { Err(keys.invalid(key, reason)) };
+        }
+        self.experiment.network.connect(from, to).map(|()| true).map_err(|error| keys.fault(error))
+    }
+
+    fn port_if_any<P: Port>(&self, keys: &Keys<'_>, key: &str) -> Option<P> {
+        self.port(keys, key).ok()
+    }
+
+    fn add(
+        &mut self,
+        kind: &Kind,
+        name: &str,
+        ends: Option<(OutPort<Spikes>, InPort<Activation>)>,
+        line: usize,
+        keys: &Keys<'_>,
+        own: &[&str],
+    ) -> Result<()> {
+        self.source.places.insert(name.into(), Place::new(kind, line, keys));
+        let added = kind.add(&mut self.experiment.network, name, ends, keys, &[own, &RECORD_KEYS].concat());
+        added.map_err(|error| match error {
+            Error::File { .. } => error,
+            Error::Parameter { .. } => self.source.locate(error),
+            _ => keys.fault(error),
+        })
+    }
+
+    fn kind_names(&self, connection: bool) -> impl Iterator<Item = &str> {
+        self.kinds.iter().filter(move |kind| kind.is_connection() == connection).map(Kind::name)
+    }
+
+    fn kind(&self, name: &str, keys: &Keys<'_>, connection: bool) -> Result<&'a Kind> {
+        let found = self.kinds.iter().find(|kind| kind.name() == name);
+        found.ok_or_else(|| keys.invalid("kind", unknown("kind", name, self.kind_names(connection))))
+    }
+
+    /// `NAME` or `NAME.PORT`. A name may have dots of its own, so it is first tried whole.
+    fn port<P: Port>(&self, keys: &Keys<'_>, key: &str) -> Result<P> {
+        let (network, path) = (&self.experiment.network, keys.require::<String>(key)?);
+        let is_process = |name: &str| network.graph().process_named(name).is_ok();
+        let (process, port) = match path.rsplit_once('.') {
+            Some((process, port)) if !self.source.places.contains_key(&path) && !is_process(&path) => {
+                (process, Some(port))
+            }
+            _ => (path.as_str(), None),
+        };
+        network.port(process, port).map_err(|error| {
+            let several = port.is_none() && error.to_string().contains("more than one");
+            keys.invalid(
+                key,
+                format!(
+                    "{error}{}",
+                    if several { format!(", as \"{process}.PORT\"") } else { String::new() }
+                ),
+            )
+        })
+    }
+
+    fn add_recordings(&mut self, name: &str, keys: &Keys<'_>) -> Result<()> {
+        let wanted: Vec<String> = match keys.item("record").map(|item| &item.value) {
+            Some(Value::Text(one)) => vec![one.clone()],
+            _ => keys.get("record")?.unwrap_or_default(),
+        };
+        if let Some(key) =
+            RECORD_KEYS[1..].iter().find(|key| keys.has(key) && wanted.iter().all(|what| what == "spikes"))
+        {
+            return Err(keys.invalid(key, "it applies to recorded Vars, and `record` names none"));
+        }
+        let graph = self.experiment.network.graph();
+        let vars = &graph.processes[graph.process_named(name)?].vars;
+        let known = || ["spikes"].into_iter().chain(vars.iter().map(|(var, _)| var.as_str()));
+        if let Some(what) = wanted.iter().find(|&what| known().all(|name| name != what)) {
+            return Err(keys.invalid("record", unknown("Var", what, known())));
+        }
+        let mut sampling = Sampling::default();
+        sampling.elements = keys.get("record_neurons")?;
+        sampling.interval = keys.get("record_interval_ms")?.map_or(sampling.interval, ms);
+        let shapes = vars
+            .iter()
+            .filter(|(var, _)| wanted.contains(var))
+            .filter_map(|&(_, var)| graph.vars[var].shape.as_ref());
+        if let (Some(size), Some(&last)) =
+            (shapes.map(|shape| shape.size()).min(), sampling.elements.iter().flatten().max())
+            && last >= size
+        {
+            return Err(keys.invalid(
+                "record_neurons",
+                format!("there is no neuron {last}: the process has {size}, counted from 0"),
+            ));
+        }
+        for (index, what) in wanted.iter().enumerate() {
+            let recorded = match what.as_str() {
+                _ if wanted[..index].contains(what) => Ok(()),
+                "spikes" => {
+                    let network = &self.experiment.network;
+                    let port = network.port(name, Some("s_out")).or_else(|_| network.port(name, None));
+                    port.and_then(|port| self.experiment.record_spikes(name, port))
+                }
+                var => self.experiment.record_var(name, var, &sampling),
+            };
+            recorded.map_err(|error| match error {
+                Error::Parameter { parameter, reason, .. } if parameter == "interval" => {
+                    keys.invalid("record_interval_ms", reason)
+                }
+                error => keys.invalid("record", error),
+            })?;
+        }
+        Ok(())
+    }
+}

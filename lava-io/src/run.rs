@@ -1,0 +1,230 @@
+//! Runs an experiment piece by piece, so that it can be watched, stopped and recorded in bounded memory.
+
+use std::time::{Duration, Instant};
+
+use lava_core::{Error, Time, steps};
+use lava_runtime::{RunConfig, Simulation};
+
+use crate::results::{Piece, Saver, tidy_time};
+use crate::summary::{Activity, Status};
+use crate::{Experiment, Result, ResultFolder, Summary};
+
+/// The limit of the runtime.
+const MOST_STEPS: f64 = (1u64 << 48) as f64;
+/// How long a piece should take, which is how long a request to stop waits.
+const PIECE_TIME: Duration = Duration::from_millis(40);
+/// The most that a piece may record, of samples and of spikes.
+const PIECE_ENTRIES: f64 = 1e6;
+
+/// The steps that `duration` takes. The error is the reason why it cannot be run.
+pub(crate) fn steps_in(duration: Time, dt_ms: f64) -> Result<u64, String> {
+    let count = duration.nearest_steps(dt_ms);
+    if count.is_nan() || duration.to_ms(dt_ms) < 0.0 {
+        Err(format!("{duration} is no duration; give a time of 0 or more"))
+    } else if count > MOST_STEPS {
+        Err(format!("{count:e} steps are past the limit of 2^48"))
+    } else if count == 0.0 && duration.to_ms(dt_ms) > 0.0 {
+        Err(format!("{duration} is less than half a step of {dt_ms} ms"))
+    } else {
+        Ok(count as u64)
+    }
+}
+
+impl Experiment {
+    /// Compiles the network, with errors that point into its file.
+    pub fn compile(&self, config: &RunConfig) -> Result<Simulation> {
+        self.network.compile(config).map_err(|error| self.locate(error))
+    }
+
+    /// Compiles the network for a run of its duration.
+    pub fn start(&self, config: &RunConfig) -> Result<Run<'_>> {
+        let began = Instant::now();
+        let missing = || "there is none; give the file a `duration_ms`, or use --duration-ms".to_owned();
+        let end =
+            self.duration.ok_or_else(missing).and_then(|duration| steps_in(duration, self.network.dt_ms()));
+        let end = end.map_err(|reason| Error::argument("duration", reason))?;
+        let simulation = self.compile(config)?;
+        let width = |recorder| {
+            simulation.read(recorder).map(|trace: &lava_core::Trace| trace.elements().len() as f64 + 1.0)
+        };
+        let samples = self.traces.iter().map(|log| Ok(width(log.recorder)? / log.interval_steps));
+        Ok(Run {
+            samples_per_step: samples.sum::<Result<f64>>()?,
+            experiment: self,
+            simulation,
+            steps_done: 0,
+            end,
+            piece_steps: 4,
+            spike_counts: vec![0; self.spikes.len()],
+            saver: None,
+            failure: None,
+            build_time: self.read_time + began.elapsed(),
+            run_time: Duration::ZERO,
+        })
+    }
+
+    /// Runs to the end and keeps only the summary.
+    pub fn run(&self, config: &RunConfig) -> Result<Summary> {
+        let mut run = self.start(config)?;
+        while run.advance()? {}
+        run.finish()
+    }
+}
+
+/// A run under way. Dropping it leaves no file behind.
+///
+/// ```no_run
+/// use lava_io::{Experiment, ResultFolder};
+///
+/// let experiment = Experiment::from_file("examples/networks/cuba.toml")?;
+/// let mut run = experiment.start(&lava_runtime::RunConfig::cpu())?;
+/// run.save_to(ResultFolder::create("out/cuba")?)?;
+/// while run.advance()? {}
+/// println!("{}", run.finish()?);
+/// # Ok::<(), lava_core::Error>(())
+/// ```
+pub struct Run<'a> {
+    experiment: &'a Experiment,
+    simulation: Simulation,
+    /// By this run: a checkpoint's steps do not count.
+    steps_done: u64,
+    end: u64,
+    piece_steps: u64,
+    samples_per_step: f64,
+    spike_counts: Vec<u64>,
+    saver: Option<Saver>,
+    failure: Option<String>,
+    build_time: Duration,
+    run_time: Duration,
+}
+
+impl Run<'_> {
+    /// Streams the recordings of the steps to come into `folder`. They get their names in [`finish`](Self::finish).
+    ///
+    /// # Errors
+    /// The folder cannot be written, or the traces will not fit on its disk.
+    pub fn save_to(&mut self, folder: ResultFolder) -> Result<()> {
+        folder.check_room(self.samples_per_step * self.steps_left() as f64 * size_of::<f64>() as f64)?;
+        self.saver = Some(Saver::start(folder, self.experiment)?);
+        Ok(())
+    }
+
+    /// The simulation.
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    /// The simulation, for setting Vars between pieces or loading a checkpoint before the first.
+    pub fn simulation_mut(&mut self) -> &mut Simulation {
+        &mut self.simulation
+    }
+
+    /// The steps until the simulation's clock reaches the experiment's duration.
+    pub fn steps_left(&self) -> u64 {
+        self.end.saturating_sub(self.simulation.steps())
+    }
+
+    /// Runs a piece of some tens of milliseconds, and returns whether there is more to run.
+    ///
+    /// # Errors
+    /// The simulation failed, in which case [`finish`](Self::finish) still saves what was recorded; or the
+    /// recordings could not be written, in which case they are given up.
+    pub fn advance(&mut self) -> Result<bool> {
+        let (began, before) = (Instant::now(), self.simulation.steps());
+        let outcome = self.simulation.run(steps(self.piece_steps.min(self.steps_left())));
+        let (done, time) = (self.simulation.steps() - before, began.elapsed());
+        self.steps_done += done;
+        let kept = self.keep_records();
+        self.run_time += began.elapsed();
+        let spikes = outcome.and(kept).inspect_err(|error| self.failure = Some(error.to_string()))?;
+
+        let entries = spikes as f64 + self.samples_per_step * done as f64;
+        let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
+        self.piece_steps = ((done as f64 * growth) as u64).max(1);
+        tracing::trace!(step = self.simulation.steps(), steps = done, spikes, "ran a piece");
+        Ok(self.steps_left() > 0 && !self.simulation.has_ended())
+    }
+
+    /// Returns the number of spikes.
+    fn keep_records(&mut self) -> Result<usize> {
+        let Self { experiment, simulation, .. } = self;
+        let piece = Piece {
+            spikes: experiment
+                .spikes
+                .iter()
+                .map(|log| simulation.take(log.recorder))
+                .collect::<Result<_>>()?,
+            traces: experiment
+                .traces
+                .iter()
+                .map(|log| simulation.take(log.recorder))
+                .collect::<Result<_>>()?,
+        };
+        self.spike_counts
+            .iter_mut()
+            .zip(&piece.spikes)
+            .for_each(|(count, record)| *count += record.len() as u64);
+        let spikes = piece.spikes.iter().map(|record| record.len()).sum();
+        self.saver = self.saver.take().map(|saver| saver.save(piece)).transpose()?;
+        Ok(spikes)
+    }
+
+    /// Ends the run where it stands. With a folder, completes the recordings and writes the summary and the report.
+    pub fn finish(mut self) -> Result<Summary> {
+        let began = Instant::now();
+        let saved = self.saver.take().map(Saver::finish).transpose()?;
+        self.run_time += began.elapsed();
+        let mut summary = self.summary()?;
+        if let Some(saved) = saved {
+            saved.commit(&mut summary, self.experiment, self.simulation.config())?;
+        }
+        Ok(summary)
+    }
+
+    fn summary(&self) -> Result<Summary> {
+        let Self { experiment, simulation, .. } = self;
+        let dt_ms = experiment.network.dt_ms();
+        let duration_ms = tidy_time(self.steps_done as f64 * dt_ms);
+        let activity = experiment.spikes.iter().zip(&self.spike_counts).map(|(log, &spikes)| Activity {
+            process: log.name.clone(),
+            kind: experiment.source.as_ref().and_then(|source| source.kind_of(&log.name)).map(Into::into),
+            neurons: log.neurons,
+            spikes,
+            rate_hz: if spikes == 0 { 0.0 } else { spikes as f64 / (log.neurons as f64 * duration_ms / 1e3) },
+        });
+        Ok(Summary {
+            network: experiment.title.clone(),
+            status: match self.failure {
+                Some(_) => Status::Failed,
+                None if self.steps_left() > 0 => Status::Stopped,
+                None => Status::Complete,
+            },
+            error: self.failure.clone(),
+            backend: simulation.config().backend,
+            precision: simulation.precision(),
+            threads: simulation.threads(),
+            seed: simulation.seed(),
+            dt_ms,
+            steps: self.steps_done,
+            start_ms: tidy_time((simulation.steps() - self.steps_done) as f64 * dt_ms),
+            duration_ms,
+            synapses: simulation.synapse_count(),
+            build_s: self.build_time.as_secs_f64(),
+            run_s: self.run_time.as_secs_f64(),
+            recorded: activity.collect(),
+            spike_digest: simulation.spike_digest()?,
+            saturations: simulation.saturations()?,
+            warnings: simulation.warnings(),
+            files: Vec::new(),
+        })
+    }
+}
+
+impl std::fmt::Debug for Run<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Run")
+            .field("simulation", &self.simulation)
+            .field("end", &self.end)
+            .finish_non_exhaustive()
+    }
+}

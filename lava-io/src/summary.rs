@@ -1,0 +1,176 @@
+//! What a run came to.
+
+use std::fmt;
+
+use lava_core::{Backend, Precision};
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
+
+use crate::names::printable;
+use crate::table::{Table, brief, count};
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// It ran for its whole duration.
+    Complete,
+    /// It was interrupted, or a process stopped it.
+    Stopped,
+    /// It ended with an error.
+    Failed,
+}
+
+/// The spikes of one recorded process.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Activity {
+    /// Its name.
+    pub process: String,
+    /// Its kind, if it came from a network file.
+    pub kind: Option<String>,
+    /// Its size.
+    pub neurons: usize,
+    /// The spikes of all its neurons.
+    pub spikes: u64,
+    /// The mean rate of a neuron over the run.
+    pub rate_hz: f64,
+}
+
+/// The figures of a run. It prints as a table, and serialises as `summary.json`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The title of the experiment.
+    pub network: String,
+    /// How the run ended.
+    pub status: Status,
+    /// Why it failed, if it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// The configured backend.
+    pub backend: Backend,
+    /// The arithmetic of the neurons.
+    pub precision: Precision,
+    /// The most threads that it stepped on.
+    pub threads: usize,
+    /// The seed in force.
+    pub seed: u64,
+    /// The length of a step.
+    pub dt_ms: f64,
+    /// The steps that were run.
+    pub steps: u64,
+    /// The time at which they began: 0, or that of a checkpoint.
+    pub start_ms: f64,
+    /// The time that they cover.
+    pub duration_ms: f64,
+    /// The synapses of the network.
+    pub synapses: u64,
+    /// The seconds taken to read, wire and compile.
+    pub build_s: f64,
+    /// The seconds taken by the steps, recording included.
+    pub run_s: f64,
+    /// Each process whose spikes were recorded. JSON has them as `recorded`, and their rates by name as `rates_hz`.
+    #[serde(flatten, serialize_with = "with_rates")]
+    pub recorded: Vec<Activity>,
+    /// A hash of every recorded spike, the same on every machine.
+    pub spike_digest: String,
+    /// The processes in which fixed point clipped a value, with how often.
+    #[serde(serialize_with = "as_map")]
+    pub saturations: Vec<(String, u64)>,
+    /// What quantisation changed, what could not go where it was wanted, and what saturated.
+    pub warnings: Vec<String>,
+    /// The recordings that were saved, as paths from their folder.
+    pub files: Vec<String>,
+}
+
+fn as_map<S: Serializer>(
+    pairs: &[(impl Serialize, impl Serialize)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
+}
+
+fn with_rates<S: Serializer>(recorded: &[Activity], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Rates<'a>(#[serde(serialize_with = "as_map")] Vec<(&'a str, f64)>);
+
+    let mut map = serializer.serialize_map(Some(2))?;
+    map.serialize_entry(
+        "rates_hz",
+        &Rates(recorded.iter().map(|one| (one.process.as_str(), one.rate_hz)).collect()),
+    )?;
+    map.serialize_entry("recorded", recorded)?;
+    map.end()
+}
+
+impl Summary {
+    /// The mean rate of a process whose spikes were recorded.
+    pub fn rate_hz(&self, process: &str) -> Option<f64> {
+        self.recorded.iter().find(|one| one.process == process).map(|one| one.rate_hz)
+    }
+
+    /// The summary as one JSON object.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("every key of a summary is text")
+    }
+
+    pub(crate) fn end_ms(&self) -> f64 {
+        crate::results::tidy_time(self.start_ms + self.duration_ms)
+    }
+
+    pub(crate) fn rate_table(&self) -> Table {
+        let mut table = Table::new(&["process", "kind"], &["neurons", "spikes", "rate (Hz)"]);
+        for one in &self.recorded {
+            let kind = one.kind.clone().unwrap_or_default();
+            table.row([
+                one.process.clone(),
+                kind,
+                count(one.neurons),
+                count(one.spikes),
+                format!("{:.2}", one.rate_hz),
+            ]);
+        }
+        table
+    }
+
+    /// A sentence for a run that did not reach its end.
+    pub(crate) fn early_end(&self) -> Option<String> {
+        match (self.status, &self.error) {
+            (Status::Complete, _) => None,
+            (_, Some(error)) => Some(format!("The run failed after {} ms: {error}", self.end_ms())),
+            (_, None) => Some(format!("The run was stopped early, at {} ms.", self.end_ms())),
+        }
+    }
+}
+
+/// Leaves out the warnings and the error, which belong on standard error.
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { backend, precision, threads, seed, dt_ms, duration_ms, .. } = self;
+        let plural = if *threads == 1 { "" } else { "s" };
+        writeln!(
+            f,
+            "{} on {backend} in {precision}, {threads} thread{plural}, seed {seed}\n",
+            printable(&self.network)
+        )?;
+        match self.rate_table() {
+            table if table.is_empty() => {
+                writeln!(f, "No spikes were recorded: give a process `record = [\"spikes\"]`.\n")?
+            }
+            table => writeln!(f, "{table}")?,
+        }
+        let from = if self.start_ms > 0.0 { format!(", from {} ms", self.start_ms) } else { String::new() };
+        let early = if self.status == Status::Complete { "" } else { ", ended early" };
+        writeln!(f, "simulated  {duration_ms} ms in {} steps of {dt_ms} ms{from}{early}", count(self.steps))?;
+        writeln!(f, "synapses   {}", count(self.synapses))?;
+        writeln!(f, "build      {:.3} s", self.build_s)?;
+        write!(f, "run        {:.3} s", self.run_s)?;
+        if self.steps > 0 {
+            let (step_us, speed) = (self.run_s * 1e6 / self.steps as f64, duration_ms / 1e3 / self.run_s);
+            write!(f, ": {} µs a step, {} × real time", brief(step_us), brief(speed))?;
+        }
+        write!(f, "\ndigest     {}", self.spike_digest)
+    }
+}

@@ -1,0 +1,90 @@
+//! Tables and numbers for people, as plain text or HTML.
+
+use std::fmt;
+
+use crate::names::{escape_markup, printable, shorten};
+
+/// Text in the first columns and numbers in the rest.
+pub(crate) struct Table {
+    /// The heading comes first.
+    rows: Vec<Vec<String>>,
+    text_columns: usize,
+}
+
+impl Table {
+    pub(crate) fn new(text: &[&str], numbers: &[&str]) -> Self {
+        Self {
+            rows: vec![text.iter().chain(numbers).map(|&name| name.into()).collect()],
+            text_columns: text.len(),
+        }
+    }
+
+    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        self.rows.push(cells.into_iter().collect());
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rows.len() == 1
+    }
+
+    pub(crate) fn to_html(&self) -> String {
+        let row = |(index, cells): (usize, &Vec<String>)| {
+            let tag = if index == 0 { "th" } else { "td" };
+            let cell = |(column, text): (usize, &String)| {
+                let class = if column < self.text_columns { "" } else { " class=\"number\"" };
+                format!("<{tag}{class}>{}</{tag}>", escape_markup(text))
+            };
+            format!("<tr>{}</tr>\n", cells.iter().enumerate().map(cell).collect::<String>())
+        };
+        format!(
+            "<div class=\"table\"><table>\n{}</table></div>\n",
+            self.rows.iter().enumerate().map(row).collect::<String>()
+        )
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |cell: &String| shorten(&printable(cell), 48);
+        let rows: Vec<Vec<String>> = self.rows.iter().map(|row| row.iter().map(shown).collect()).collect();
+        let width = |column: usize| {
+            rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
+        };
+        let widths: Vec<usize> = (0..).map_while(width).collect();
+        for row in &rows {
+            let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+                match column < self.text_columns {
+                    true => format!("{cell:<width$}"),
+                    false => format!("{cell:>width$}"),
+                }
+            });
+            writeln!(f, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+/// `1234567` as `1,234,567`.
+pub(crate) fn count(number: impl TryInto<u64>) -> String {
+    let digits = number.try_into().unwrap_or(u64::MAX).to_string();
+    let mut text = String::new();
+    for (at, digit) in digits.char_indices() {
+        text.extend((at > 0 && (digits.len() - at) % 3 == 0).then_some(','));
+        text.push(digit);
+    }
+    text
+}
+
+/// Three significant digits, or all the whole ones.
+pub(crate) fn brief(number: f64) -> String {
+    let decimals = if number == 0.0 { 0.0 } else { (2.0 - number.abs().log10().floor()).clamp(0.0, 9.0) };
+    format!("{number:.*}", decimals as usize)
+}
+
+pub(crate) fn bytes(count: f64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
+    match units.into_iter().find(|&(unit, _)| count >= unit) {
+        Some((unit, name)) => format!("{} {name}", brief(count / unit)),
+        None => format!("{count:.0} bytes"),
+    }
+}

@@ -1,0 +1,59 @@
+//! The subcommands, one a file, and what they share.
+
+mod check;
+mod console;
+mod input;
+mod interrupt;
+mod kinds;
+mod progress;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{ArgAction, Parser, Subcommand};
+
+use console::Console;
+
+const EXAMPLES: &str = "\
+Examples:
+  lava run examples/networks/cuba.toml --out out/cuba
+  lava run examples/networks/go_no_go.toml --config examples/configs/loihi2.toml
+  lava check my_network.toml
+  lava map examples/networks/go_no_go.toml
+
+Exit status: 0 for success, 2 for bad input, 1 for any other failure.";
+
+/// Runs spiking neural networks on the CPU and on an emulated Loihi 2.
+#[derive(Parser)]
+#[command(name = "lava", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+    /// Log to standard error: -v for the main steps, -vv for all. RUST_LOG takes precedence
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 101)]
+    verbose: u8,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Kinds(kinds::Kinds),
+}
+
+pub(crate) fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.json, cli.verbose);
+    let outcome = match cli.command {
+        Command::Run(command) => command.execute(&console),
+        Command::Check(command) => command.execute(&console),
+        Command::Kinds(command) => command.execute(&console),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    console.error(&error);
+    let bad_input = error.downcast_ref().is_some_and(lava_core::Error::is_bad_input);
+    ExitCode::from(if bad_input { 2 } else { 1 })
+}

@@ -1,0 +1,112 @@
+//! `lava run`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
+use clap::Args;
+use lava_core::{Error, ms};
+use lava_io::{ResultFolder, Status};
+use lava_runtime::RunConfig;
+
+use super::input::Input;
+use super::interrupt::Interrupt;
+use super::{Console, progress};
+
+const EXAMPLES: &str = "\
+Examples:
+  lava run network.toml --out out/first        then open out/first/report.html
+  lava run network.toml --config loihi2.toml --seed 7 --json
+  lava run network.toml --duration-ms 500 --checkpoint half.ckpt
+  lava run network.toml --duration-ms 1000 --resume half.ckpt
+
+Ctrl-C stops at a step boundary and keeps what was recorded.";
+
+/// Run a network, and print its firing rates and timings
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Run {
+    #[command(flatten)]
+    input: Input,
+    /// Run until this time, instead of the file's duration
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    duration_ms: Option<f64>,
+    /// Write summary.json, report.html, spikes and traces to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace earlier results and an earlier checkpoint
+    #[arg(long)]
+    force: bool,
+    /// Save the state to this file when the run ends or is interrupted
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Go on from this checkpoint
+    #[arg(long, value_name = "FILE")]
+    resume: Option<PathBuf>,
+}
+
+impl Run {
+    pub(super) fn execute(self, console: &Console) -> anyhow::Result<()> {
+        let (mut experiment, config) = (self.input.experiment()?, self.input.config(RunConfig::cpu())?);
+        if let Some(duration) = self.duration_ms {
+            experiment.set_duration(ms(duration));
+        }
+        // Before compiling, which can take long.
+        let open = if self.force { ResultFolder::replace } else { ResultFolder::create };
+        let folder = self.out.as_ref().map(open).transpose()?;
+        self.checkpoint.as_deref().map_or(Ok(()), |path| self.check_checkpoint(path))?;
+
+        let mut run = experiment.start(&config)?;
+        if let Some(path) = &self.resume {
+            run.simulation_mut().load_checkpoint(path)?;
+            if run.steps_left() == 0 {
+                let reason = format!(
+                    "it is at {} ms, so nothing is left to run; give a later --duration-ms",
+                    run.simulation().time_ms()
+                );
+                bail!(Error::Checkpoint { path: path.clone(), reason });
+            }
+        }
+        let early_warnings = run.simulation().warnings();
+        console.warnings(&early_warnings);
+        let interrupt = Interrupt::catch()?;
+        folder.map_or(Ok(()), |folder| run.save_to(folder))?;
+
+        let ran = progress::drive(&mut run, || interrupt.is_requested());
+        let checkpoint = self.checkpoint.as_ref().filter(|_| !run.simulation().has_ended());
+        let checkpointed = checkpoint.map_or(Ok(()), |path| run.simulation().save_checkpoint(path));
+        let finished = run.finish();
+        if let Ok(summary) = &finished {
+            let late = summary.warnings.iter().filter(|warning| !early_warnings.contains(warning));
+            console.warnings(&late.cloned().collect::<Vec<_>>());
+            let saved = self.out.as_ref().filter(|_| !matches!(ran, Err(Error::Write { .. })));
+            let results = saved.map(|out| format!("\nreport     {}", out.join("report.html").display()));
+            console.result(format_args!("{summary}{}", results.unwrap_or_default()), summary)?;
+        }
+        let (summary, others) =
+            (finished.as_ref().ok().cloned(), [ran.err(), checkpointed.err(), finished.err()]);
+        let mut errors = others.into_iter().flatten();
+        if let Some(first) = errors.next() {
+            errors.for_each(|error| console.note(format_args!("error: {error}")));
+            bail!(first);
+        }
+        match summary.filter(|summary| summary.status == Status::Stopped && interrupt.is_requested()) {
+            Some(summary) => bail!("interrupted after {} steps", summary.steps),
+            None => Ok(()),
+        }
+    }
+
+    /// Finds out before the run whether the checkpoint may and can be written.
+    fn check_checkpoint(&self, path: &Path) -> lava_core::Result<()> {
+        let resumed = self.resume.as_ref().and_then(|resume| resume.canonicalize().ok());
+        let refuse = |reason: &str| Err(Error::Checkpoint { path: path.into(), reason: reason.into() });
+        if path.is_dir() {
+            return refuse("it is a folder; name a file");
+        }
+        if path.exists() && !self.force && path.canonicalize().ok() != resumed {
+            return refuse("the file exists; choose another, or replace it with --force");
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+        probe.map(drop).map_err(|cause| Error::Write { path: path.into(), cause })
+    }
+}
