@@ -29,7 +29,7 @@ pub use ndarray;
 
 /// What most programs need: `use lava::prelude::*`.
 pub mod prelude {
-    pub use lava_core::model::{SignMode, WeightFormat};
+    pub use lava_core::model::{LearningRule, RuleTrace, SignMode, WeightFormat};
     pub use lava_core::{
         Activation, Backend, Builder, Delays, Format, InPort, Network, OutPort, Precision, Process,
         ProcessModel, Recorder, SpikeRecord, Spikes, Time, Trace, Values, Var, hz, ms, seconds, steps,

@@ -63,8 +63,8 @@ pub enum Error {
     #[error("microcode of `{process}`, line {line}: {reason}")]
     Microcode { process: String, line: usize, reason: String },
     /// A learning rule is malformed. `position` counts characters from 0.
-    #[error("learning rule: {reason}\n  {rule}\n  {}^", " ".repeat(*.position))]
-    LearningRule { rule: String, position: usize, reason: String },
+    #[error("process `{process}`, learning rule: {reason}\n  {rule}\n  {}^", " ".repeat(*.position))]
+    LearningRule { process: String, rule: String, position: usize, reason: String },
     /// A state variable became NaN or infinite.
     #[error(
         "process `{process}`: `{var}` of neuron {neuron} was no longer finite at {time_ms} ms; \

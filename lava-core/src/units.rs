@@ -45,7 +45,7 @@ impl Time {
         (steps - slack(steps)).ceil() + 0.0
     }
 
-    fn in_steps_of(self, dt_ms: f64) -> f64 {
+    pub(crate) fn in_steps_of(self, dt_ms: f64) -> f64 {
         if self.in_steps { self.amount } else { self.amount / dt_ms }
     }
 }

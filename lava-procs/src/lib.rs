@@ -3,11 +3,13 @@
 //! It uses only the public API of `lava-core`, as a user's crate would. Most programs reach it through `lava`.
 
 mod connections;
+mod live;
 mod monitor;
 mod neurons;
 mod sources;
 
 pub use connections::*;
+pub use live::*;
 pub use monitor::Monitor;
 pub use neurons::*;
 pub use sources::*;

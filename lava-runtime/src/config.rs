@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use lava_core::internal::kernel::Vectors;
 use lava_core::internal::text::{decode, line_of, read_file, unknown};
 use lava_core::{Backend, Error, Precision, Result};
 use serde::{Deserialize, Serialize};
@@ -137,6 +138,10 @@ impl RunConfig {
             }
             _ => Ok(()),
         }
+    }
+
+    pub(crate) fn vectors(&self) -> Vectors {
+        Vectors::detect(self.vector_bits.unwrap_or(u32::MAX))
     }
 
     pub(crate) fn cpu_precision(&self) -> Precision {

@@ -66,6 +66,11 @@ impl WeightCoding {
             return Err(("weight_bits", format!("is {}; give 1 to {max_bits}", format.bits)));
         }
         payload.map_or(Ok(()), |format| format.check(Layout::MESSAGE_BITS)).map_err(|why| ("graded", why))?;
+        if learns && format.exponent.is_none() && accumulator.is_some() {
+            let reason = "in fixed point and on the chip, learning is in whole numbers; give the connection integer \
+                          weights (`WeightFormat::integer`), or run its target in f64";
+            return Err(("weights", reason.into()));
+        }
         let sign = format.sign.unwrap_or(match (learns, low >= 0.0, high <= 0.0) {
             (false, true, _) => SignMode::Excitatory,
             (false, _, true) => SignMode::Inhibitory,
@@ -117,6 +122,7 @@ impl WeightCoding {
             wraps: convolution && format.exponent.is_some(),
         };
         if let Some(accumulator) = accumulator {
+            let (low, high) = if learns { range } else { (low, high) };
             let largest = coding.store(high).abs().max(coding.store(low).abs()) * coding.gain;
             if largest > f64::from(accumulator.raw_range().1) {
                 let reason = format!(
@@ -139,7 +145,7 @@ impl WeightCoding {
     pub fn store(&self, weight: f64) -> f64 {
         let (low, high) = self.range;
         match self.storage {
-            Storage::Float => weight,
+            Storage::Float => weight.clamp(low, high),
             Storage::Rounded { step } => (weight / step).round().clamp(low, high) + 0.0,
             Storage::Integer { grain, sign: SignMode::Inhibitory } => {
                 (weight.clamp(low, high) / grain).ceil() * grain + 0.0

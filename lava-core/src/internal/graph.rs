@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::Id;
 use super::kernel::Dynamics;
-use crate::model::{Step, Synapses, WeightFormat, Wiring, WiringContext};
+use super::learning::Rule;
+use crate::model::{Plasticity, Step, Synapses, WeightFormat, Wiring, WiringContext};
 use crate::{Activation, Error, Format, InPort, OutPort, ProcessModel, Result, Shape, Spikes, Values, Var};
 
 /// In an element map, an element that goes nowhere.
@@ -66,7 +67,7 @@ pub type HostFactory = Arc<dyn Fn() -> Box<dyn Step> + Send + Sync>;
 #[derive(Clone)]
 pub enum Implementation {
     Neuron { dynamics: Arc<dyn Dynamics>, microcode: Option<Arc<str>> },
-    Synapses(Synapses),
+    Synapses(Box<Synapses>),
     Host(HostFactory),
 }
 
@@ -79,6 +80,7 @@ pub struct SynapseModel {
     pub payload: Option<Format>,
     pub weights: Option<Var>,
     pub adjustable: bool,
+    pub learning: Option<(Arc<Rule>, Plasticity)>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,8 @@
 //! The buffers behind a host model's `Context`.
 
 use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::Id;
 use crate::model::{Context, Failure, Management, Spike, Step};
@@ -17,20 +19,15 @@ pub enum Halt {
 pub struct HostInput {
     pub id: Id,
     pub spikes: Vec<Spike>,
-    /// Empty for a spike port.
     pub dense: Vec<f64>,
 }
 
 impl HostInput {
     /// Replaces what the port holds by these pairs of index and value.
     pub fn fill(&mut self, arrivals: impl Iterator<Item = (usize, f64)>) {
-        self.spikes.clear();
-        self.dense.fill(0.0);
-        if self.dense.is_empty() {
-            self.spikes.extend(arrivals.map(|(index, value)| Spike { index, value }));
-        } else {
-            arrivals.for_each(|(index, value)| self.dense[index] = value);
-        }
+        self.spikes.drain(..).for_each(|spike| self.dense[spike.index] = 0.0);
+        self.spikes.extend(arrivals.map(|(index, value)| Spike { index, value }));
+        self.spikes.iter().for_each(|spike| self.dense[spike.index] = spike.value);
     }
 }
 
@@ -53,13 +50,14 @@ pub struct HostIo {
     /// The writes of this management phase, by place in `references`.
     pub writes: Vec<(usize, Values)>,
     pub halt: Option<Halt>,
+    pub(crate) pause: Arc<AtomicBool>,
     pub(crate) draws: Random,
     stream: Random,
     fault: Cell<Option<String>>,
 }
 
 impl HostIo {
-    pub fn new(dt_ms: f64, stream: Random) -> Self {
+    pub fn new(dt_ms: f64, stream: Random, pause: Arc<AtomicBool>) -> Self {
         Self {
             step: 0,
             origin: 0,
@@ -70,6 +68,7 @@ impl HostIo {
             references: Vec::new(),
             writes: Vec::new(),
             halt: None,
+            pause,
             draws: stream.clone(),
             stream,
             fault: Cell::new(None),

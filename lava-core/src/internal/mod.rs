@@ -7,6 +7,7 @@ pub mod document;
 pub mod graph;
 pub mod host;
 pub mod kernel;
+pub mod learning;
 mod lookup;
 pub mod plan;
 mod recording;

@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::coding::WeightCoding;
-use super::kernel::Dynamics;
+use super::kernel::{Dynamics, Vectors};
+use super::learning::Rule;
 use super::trace::Trace;
 use crate::model::Wiring;
 use crate::neuron::Layout;
@@ -142,6 +143,21 @@ pub struct Projection {
 pub struct Adjustable {
     /// For each target, and one past the last, the number of synapses onto earlier targets.
     pub firsts: Arc<[usize]>,
+    pub learning: Option<Learning>,
+}
+
+#[derive(Clone)]
+pub struct Learning {
+    pub rule: Arc<Rule>,
+    /// The channels of the targets' spikes, of `y1` to `y3` and of the reward. All are `heard`.
+    pub post: u32,
+    pub third_factors: [u32; 3],
+    pub reward: u32,
+    /// The stream for stochastic rounding.
+    pub random: Random,
+    /// The size of the target population.
+    pub targets: u32,
+    pub vectors: Vectors,
 }
 
 impl Projection {

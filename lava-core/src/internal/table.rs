@@ -5,14 +5,39 @@
 use std::ops::Range;
 
 use super::coding::WeightCoding;
-use super::plan::{Column, Plan};
+use super::learning::{Learner, Variables};
+use super::plan::{Column, Plan, Projection};
 use super::shard::{Event, Snapshot, overlap};
-use crate::Result;
+use crate::model::RuleTrace;
+use crate::{Error, Result};
 
 /// An array of a connection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SynapseVar {
     Weights,
+    Tags,
+    Delays,
+    Trace(RuleTrace),
+    SourceTimes,
+    TargetTimes,
+    Enabled,
+}
+
+impl SynapseVar {
+    /// Its place among the variables of each synapse, if it is one of those.
+    fn variable(self) -> Option<usize> {
+        [Self::Weights, Self::Tags, Self::Delays].iter().position(|&var| var == self)
+    }
+
+    /// Its length in a connection of these sizes.
+    pub fn size(self, sources: usize, targets: usize, synapses: usize) -> usize {
+        match self {
+            Self::Weights | Self::Tags | Self::Delays => synapses,
+            Self::Trace(RuleTrace::X1 | RuleTrace::X2) | Self::SourceTimes => sources,
+            Self::Trace(RuleTrace::R1) | Self::Enabled => 1,
+            Self::Trace(_) | Self::TargetTimes => targets,
+        }
+    }
 }
 
 /// What a table did in one step.
@@ -23,56 +48,118 @@ pub struct Work {
     pub saturations: u64,
 }
 
+/// Which synapses a table has. They are numbered by source, and targets count from the table's first.
+#[derive(Default)]
+pub(super) struct Index {
+    /// The source of each row, rising.
+    pub(super) sources: Vec<u32>,
+    row_starts: Vec<u32>,
+    pub(super) targets: Vec<u32>,
+    /// Each synapse with its row, in the order of Vars: by target, then by source.
+    by_target: Vec<(u32, u32)>,
+    column_starts: Vec<u32>,
+}
+
+impl Index {
+    #[inline(always)]
+    pub(super) fn row(&self, row: usize) -> Range<usize> {
+        self.row_starts[row] as usize..self.row_starts[row + 1] as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn column(&self, target: usize) -> &[(u32, u32)] {
+        &self.by_target[self.column_starts[target] as usize..self.column_starts[target + 1] as usize]
+    }
+
+    fn add_columns(&mut self, targets: usize) {
+        self.column_starts = vec![0; targets + 1];
+        self.targets.iter().for_each(|&target| self.column_starts[target as usize + 1] += 1);
+        (0..targets).for_each(|target| self.column_starts[target + 1] += self.column_starts[target]);
+        let (mut next, mut by_target) = (self.column_starts.clone(), vec![(0, 0); self.targets.len()]);
+        for (row, synapse) in
+            (0..self.sources.len()).flat_map(|row| self.row(row).map(move |synapse| (row, synapse)))
+        {
+            let place = &mut next[self.targets[synapse] as usize];
+            by_target[*place as usize] = (synapse as u32, row as u32);
+            *place += 1;
+        }
+        self.by_target = by_target;
+    }
+}
+
 pub struct SynapseTable {
     projection: usize,
     coding: WeightCoding,
-    /// The sources that have synapses here, rising, and where the row of each starts.
-    sources: Vec<u32>,
-    starts: Vec<usize>,
-    /// By source. Targets count from the table's first.
-    targets: Vec<u32>,
+    index: Index,
+    variables: Variables,
+    /// The delays as they were made, which hold unless the rule keeps its own.
     delays: Vec<u16>,
-    weights: Vec<f64>,
-    /// The synapses in the order of Vars: by target, then by source.
-    by_target: Vec<usize>,
-    /// The places of these synapses in Vars, and the length of Vars.
+    max_delay: u16,
+    learner: Option<Learner>,
+    /// The places of these synapses in Vars.
     held: Range<usize>,
-    total: usize,
+    /// The sources, targets and synapses of the whole projection.
+    sizes: [usize; 3],
     /// Delay, target and term of the sums that a step is waiting for.
     terms: Vec<(u16, u32, f64)>,
 }
 
 impl SynapseTable {
-    /// The synapses of a projection onto `targets`.
-    pub fn new(plan: &Plan, index: usize, targets: Range<usize>) -> Result<Self> {
-        let projection = &plan.projections[index];
-        let firsts = projection.adjustable.as_ref().map(|adjustable| &adjustable.firsts);
-        let mut table = Self {
-            projection: index,
-            coding: projection.coding,
-            sources: Vec::new(),
-            starts: vec![0],
-            targets: Vec::new(),
-            delays: Vec::new(),
-            weights: Vec::new(),
-            by_target: Vec::new(),
-            held: firsts.map_or(0..0, |firsts| firsts[targets.start]..firsts[targets.end]),
-            total: firsts.map_or(0, |firsts| firsts[firsts.len() - 1]),
-            terms: Vec::new(),
-        };
-        let sources = plan.channels[projection.source as usize].size;
+    /// The synapses of an adjustable projection onto `targets`.
+    pub fn new(plan: &Plan, place: usize, targets: Range<usize>) -> Result<Self> {
+        let projection = &plan.projections[place];
+        let adjustable = projection
+            .adjustable
+            .as_ref()
+            .ok_or_else(|| Error::unsupported(&projection.name, "its weights are fixed"))?;
+        let (firsts, coding, sources) =
+            (&adjustable.firsts, projection.coding, plan.channels[projection.source as usize].size);
+        let held = firsts[targets.start]..firsts[targets.end];
+        if held.len() > u32::MAX as usize {
+            let reason =
+                format!("the limit is {} adjustable synapses onto any 65,536 neurons; split it", u32::MAX);
+            return Err(Error::TooLarge { what: format!("connection `{}`", projection.name), reason });
+        }
+        let (mut index, mut weights, mut delays) =
+            (Index { row_starts: vec![0], ..Index::default() }, Vec::new(), Vec::new());
         projection.visit_checked(sources, targets.clone(), &mut |source, row| {
             if !row.is_empty() {
-                table.targets.extend(row.iter().map(|synapse| synapse.target - targets.start as u32));
-                table.delays.extend(row.iter().map(|synapse| synapse.delay as u16));
-                table.weights.extend(row.iter().map(|synapse| projection.coding.store(synapse.weight)));
-                table.sources.push(source as u32);
-                table.starts.push(table.targets.len());
+                index.targets.extend(row.iter().map(|synapse| synapse.target - targets.start as u32));
+                delays.extend(row.iter().map(|synapse| synapse.delay as u16));
+                weights.extend(row.iter().map(|synapse| coding.store(synapse.weight)));
+                index.sources.push(source as u32);
+                index.row_starts.push(index.targets.len() as u32);
             }
         })?;
-        table.by_target = (0..table.targets.len()).collect();
-        table.by_target.sort_by_key(|&synapse| table.targets[synapse]);
-        Ok(table)
+        if weights.len() != held.len() {
+            return Err(Error::unsupported(
+                &projection.name,
+                "its wiring depends on which targets are asked for",
+            ));
+        }
+        index.add_columns(targets.len());
+        let rule = adjustable.learning.as_ref().map(|learning| &learning.rule);
+        let tags = vec![0.0; if rule.is_some_and(|rule| rule.keeps_tags()) { weights.len() } else { 0 }];
+        let learned_delays = delays
+            .iter()
+            .map(|&delay| f64::from(delay))
+            .filter(|_| rule.is_some_and(|rule| rule.keeps_delays()))
+            .collect();
+        Ok(Self {
+            projection: place,
+            coding,
+            learner: adjustable
+                .learning
+                .as_ref()
+                .map(|learning| Learner::new(learning, &index, targets, coding.range)),
+            index,
+            variables: [weights, tags, learned_delays],
+            delays,
+            max_delay: projection.wiring.summary().delays.1 as u16,
+            held,
+            sizes: [sources, firsts.len() - 1, firsts[firsts.len() - 1]],
+            terms: Vec::new(),
+        })
     }
 
     pub fn projection(&self) -> usize {
@@ -80,12 +167,12 @@ impl SynapseTable {
     }
 
     pub fn synapses(&self) -> usize {
-        self.targets.len()
+        self.index.targets.len()
     }
 
     /// The sources that have synapses here, rising.
     pub fn sources(&self) -> &[u32] {
-        &self.sources
+        &self.index.sources
     }
 
     /// Hands on the `spikes` of `step`, which are in rising order, and then learns from them and from `heard`.
@@ -94,26 +181,31 @@ impl SynapseTable {
     /// learns must see every step.
     pub fn step(
         &mut self,
-        _step: u64,
+        step: u64,
         spikes: &[Event],
-        _heard: &[Event],
+        heard: &[Event],
         mut deposit: impl FnMut(usize, usize, f64),
     ) -> Work {
-        let mut work = Work::default();
+        let (mut work, [weights, _, learned_delays], linear) =
+            (Work::default(), &self.variables, self.coding.is_linear());
         for spike in spikes {
-            let Ok(row) = self.sources.binary_search(&spike.index) else { continue };
-            let (payload, clipped) = self.coding.payload(spike.value);
-            let synapses = (self.starts[row + 1] - self.starts[row]) as u64;
-            work.synaptic_ops += synapses;
-            work.saturations += synapses * u64::from(clipped);
-            for synapse in self.starts[row]..self.starts[row + 1] {
-                let (delay, target, term) =
-                    (self.delays[synapse], self.targets[synapse], self.weights[synapse] * payload);
-                if self.coding.is_linear() {
+            let Ok(row) = self.index.sources.binary_search(&spike.index) else { continue };
+            let ((payload, clipped), synapses) = (self.coding.payload(spike.value), self.index.row(row));
+            work.synaptic_ops += synapses.len() as u64;
+            work.saturations += synapses.len() as u64 * u64::from(clipped);
+            for synapse in synapses {
+                let delay = learned_delays
+                    .get(synapse)
+                    .map_or(self.delays[synapse], |&delay| ((delay + 0.5) as u16).min(self.max_delay));
+                let (target, term) = (self.index.targets[synapse], weights[synapse] * payload);
+                if linear {
                     deposit(target as usize, delay.into(), term * self.coding.gain);
                 } else {
                     self.terms.push((delay, target, term));
                 }
+            }
+            if let Some(learner) = &mut self.learner {
+                learner.note_source(row, step);
             }
         }
         self.terms.sort_unstable_by_key(|&(delay, target, _)| (delay, target));
@@ -125,56 +217,135 @@ impl SynapseTable {
             );
         }
         self.terms.clear();
+        work.learning_updates = self
+            .learner
+            .as_mut()
+            .map_or(0, |learner| learner.step(step, heard, &self.index, &mut self.variables));
         work
     }
 
     /// As `Shard::read`.
-    pub fn read(&self, _var: SynapseVar, first: usize, out: &mut [f64]) {
+    pub fn read(&self, var: SynapseVar, first: usize, out: &mut [f64]) {
+        let Some(variable) = var.variable() else {
+            return self.learner.iter().for_each(|learner| learner.read(var, first, out));
+        };
         let (own, places) = overlap(self.held.clone(), first, out.len());
-        for (value, &synapse) in out[places].iter_mut().zip(&self.by_target[own]) {
-            *value = self.coding.load(self.weights[synapse]);
+        for (value, &(synapse, _)) in out[places].iter_mut().zip(&self.index.by_target[own]) {
+            *value = match (var, self.variables[variable].get(synapse as usize)) {
+                (SynapseVar::Weights, Some(&weight)) => self.coding.load(weight),
+                (SynapseVar::Delays, None) => self.delays[synapse as usize].into(),
+                (_, kept) => kept.copied().unwrap_or(0.0),
+            };
         }
     }
 
     /// As `Shard::write`.
-    pub fn write(&mut self, _var: SynapseVar, values: &Column) {
-        for (place, &synapse) in self.held.clone().zip(&self.by_target) {
-            self.weights[synapse] = self.coding.store(values.at(place));
+    pub fn write(&mut self, var: SynapseVar, values: &Column) {
+        let Some(variable) = var.variable() else {
+            return self.learner.iter_mut().for_each(|learner| learner.write(var, values));
+        };
+        for (place, &(synapse, _)) in self.held.clone().zip(&self.index.by_target) {
+            let value = values.at(place);
+            match (var, self.variables[variable].get_mut(synapse as usize)) {
+                // Learned weights use all nine bits, so what was read can be written back.
+                (SynapseVar::Weights, Some(weight)) if self.learner.is_none() => {
+                    *weight = self.coding.store(value)
+                }
+                (_, Some(kept)) => *kept = value,
+                (SynapseVar::Delays, None) => {
+                    self.delays[synapse as usize] = ((value + 0.5) as u16).min(self.max_delay)
+                }
+                (_, None) => {}
+            }
         }
     }
 
     /// As `Shard::reset`.
-    pub fn reset(&mut self, _origin: u64) {}
+    pub fn reset(&mut self, origin: u64) {
+        self.learner.iter_mut().for_each(|learner| learner.reset(origin));
+    }
+
+    /// What a checkpoint holds: each Var with its key and length.
+    fn saved_vars(&self) -> Vec<(SynapseVar, String, usize)> {
+        use SynapseVar::*;
+        let mut vars = vec![(Weights, "weights")];
+        if self.learner.is_some() {
+            vars.extend([
+                (Tags, "tags"),
+                (Delays, "delays"),
+                (SourceTimes, "tx"),
+                (TargetTimes, "ty"),
+                (Enabled, "learning"),
+            ]);
+            vars.extend(RuleTrace::ALL.iter().map(|&trace| (Trace(trace), trace.name())));
+        }
+        let [sources, targets, synapses] = self.sizes;
+        vars.into_iter()
+            .map(|(var, name)| (var, self.key(name), var.size(sources, targets, synapses)))
+            .collect()
+    }
+
+    fn key(&self, name: &str) -> String {
+        format!("synapses/{}/{name}", self.projection)
+    }
 
     /// As `Shard::save`.
     pub fn save(&self, snapshot: &mut Snapshot) {
-        self.read(
-            SynapseVar::Weights,
-            0,
-            snapshot.array_mut(format!("synapses/{}/weights", self.projection), self.total),
-        );
+        self.saved_vars()
+            .into_iter()
+            .for_each(|(var, key, len)| self.read(var, 0, snapshot.array_mut(key, len)));
+        if let Some(learner) = &self.learner {
+            snapshot.0.insert(self.key("reward"), learner.pending_reward().into());
+        }
     }
 
     /// As `Shard::restore`.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
-        let saved = snapshot.array(&format!("synapses/{}/weights", self.projection), self.total)?;
-        self.write(SynapseVar::Weights, &Column::Each(saved.into()));
+        for (var, key, len) in self.saved_vars() {
+            self.write(var, &Column::Each(snapshot.array(&key, len)?.into()));
+        }
+        let key = self.key("reward");
+        if let Some(learner) = &mut self.learner {
+            let saved = snapshot.array(&key, 2)?;
+            learner.restore_reward(saved[0], saved[1]);
+        }
         Ok(())
     }
 }
 
-/// Checks values that are to be written to a projection's tables. The error is the reason why they cannot be held.
-pub fn check_values(
-    projection: &super::plan::Projection,
-    _var: SynapseVar,
-    values: &[f64],
-) -> Result<(), String> {
-    let coding = projection.coding;
-    let (low, high, slack) = (coding.load(coding.range.0), coding.load(coding.range.1), coding.load(0.5));
-    match values.iter().find(|&&value| value < low - slack || value > high + slack) {
-        Some(value) => Err(format!(
-            "{value} is outside {low} to {high}, which this connection's weights hold; their sign and exponent follow from the first weights"
-        )),
+/// Checks values that a user would write to a projection's tables. The error is the reason why they cannot be held.
+pub fn check_values(projection: &Projection, var: SynapseVar, values: &[f64]) -> Result<(), String> {
+    let (coding, max_delay) = (projection.coding, projection.wiring.summary().delays.1);
+    let rule = projection
+        .adjustable
+        .as_ref()
+        .and_then(|adjustable| adjustable.learning.as_ref())
+        .map(|learning| &learning.rule);
+    let (low, high) = match (var, rule) {
+        (SynapseVar::Weights, _) | (_, None) => (coding.load(coding.range.0), coding.load(coding.range.1)),
+        (SynapseVar::Tags, Some(rule)) if rule.keeps_tags() => rule.tag_and_delay_ranges()[0],
+        (SynapseVar::Delays, Some(rule)) if rule.keeps_delays() => rule.tag_and_delay_ranges()[1],
+        (SynapseVar::Delays, _) => (0.0, max_delay.into()),
+        (SynapseVar::Trace(trace), Some(rule)) if rule.keeps_trace(trace) => rule.trace_range(trace),
+        (SynapseVar::Tags | SynapseVar::Trace(_), _) => {
+            return Err("the learning rule does not use it, so it is not kept".into());
+        }
+        (SynapseVar::SourceTimes | SynapseVar::TargetTimes, _) => {
+            return Err("spike times can only be read".into());
+        }
+        (SynapseVar::Enabled, _) => (0.0, 1.0),
+    };
+    // A real weight in fixed point may lie half a step outside, since it is rounded.
+    let slack = if coding.fixed && !coding.is_integer() { coding.load(0.5) } else { 0.0 };
+    match values.iter().find(|&&value| {
+        value < low - slack || value > high + slack || coding.is_integer() && value.fract() != 0.0
+    }) {
         None => Ok(()),
+        Some(value) if coding.is_integer() => {
+            Err(format!("{value} is not a whole number from {low} to {high}"))
+        }
+        Some(value) => Err(format!(
+            "{value} is outside {low:?} to {high:?}, the range that follows from the sign and size of the first weights"
+        )),
     }
 }

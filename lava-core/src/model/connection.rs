@@ -135,7 +135,16 @@ impl Synapses {
     ) -> Self {
         let wiring: WiringFactory = Arc::new(move |context| Ok(Arc::new(wiring(context)?)));
         let format = WeightFormat::real();
-        Self(SynapseModel { input, output, wiring, format, payload: None, weights: None, adjustable: false })
+        Self(SynapseModel {
+            input,
+            output,
+            wiring,
+            format,
+            payload: None,
+            weights: None,
+            adjustable: false,
+            learning: None,
+        })
     }
 
     /// Sets how the weights are stored.

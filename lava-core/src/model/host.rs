@@ -2,7 +2,7 @@
 
 use crate::handle::Handle;
 use crate::internal::host::{Halt, HostIo};
-use crate::{Activation, Element, InPort, OutPort, Payload, Random, RefPort, Spikes, Values, Var};
+use crate::{Element, InPort, OutPort, Payload, Random, RefPort, Spikes, Values, Var};
 
 /// Any error with which a host model ends the run.
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -78,8 +78,8 @@ impl Context<'_> {
         self.0.input(port.id()).map_or(&[], |input| &input.spikes)
     }
 
-    /// What reaches each element of `port` in this step.
-    pub fn activation(&self, port: InPort<Activation>) -> &[f64] {
+    /// What reaches each element of `port` in this step; 0 where no spike does.
+    pub fn values<T: Payload>(&self, port: InPort<T>) -> &[f64] {
         self.0.input(port.id()).map_or(&[], |input| &input.dense)
     }
 
@@ -101,6 +101,11 @@ impl Context<'_> {
     /// Sets element `index` of one of this process's Vars.
     pub fn set<T: Element>(&mut self, var: Var<T>, index: usize, value: T) {
         self.0.set(var.id(), index, value.into());
+    }
+
+    /// Whether the user has asked for a pause. A model that waits for the outside world should then give up.
+    pub fn is_pausing(&self) -> bool {
+        self.0.pause.load(std::sync::atomic::Ordering::Relaxed)
     }
 
     /// Ends the current run after this step. The simulation can run on.

@@ -3,6 +3,7 @@
 mod connection;
 mod convolution;
 pub(crate) mod host;
+pub(crate) mod learning;
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 pub use connection::{SignMode, Synapse, Synapses, WeightFormat, Wiring, WiringContext, WiringSummary};
 pub use convolution::Convolution;
 pub use host::{Context, Failure, Management, Spike, Step};
+pub use learning::{LearningRule, Plasticity, RuleTrace};
 
 use crate::internal::graph::Implementation;
 use crate::neuron::Neuron;
@@ -49,13 +51,20 @@ impl ProcessModel {
 
     /// A connection, which runs wherever its targets do. Tagged `synapses`.
     pub fn synapses(synapses: Synapses) -> Self {
-        Self::new(Implementation::Synapses(synapses), "synapses")
+        Self::new(Implementation::Synapses(Box::new(synapses)), "synapses")
     }
 
     /// Ordinary Rust, run on the CPU. Each simulation, and each reset, starts from a clone. Tagged `host`.
     pub fn host(model: impl Step + Clone + Sync) -> Self {
         let fresh = Arc::new(move || Box::new(model.clone()) as Box<dyn Step>);
         Self::new(Implementation::Host(fresh), "host").only_on(Backend::Cpu)
+    }
+
+    /// A [`host`](Self::host) model whose step is a closure.
+    pub fn from_fn(
+        step: impl FnMut(&mut Context<'_>) -> Result<(), Failure> + Clone + Send + Sync + 'static,
+    ) -> Self {
+        Self::host(step)
     }
 
     /// Adds a tag by which a run config can ask for this model.

@@ -2,6 +2,7 @@
 
 mod builder;
 mod monitors;
+mod plasticity;
 mod views;
 
 pub use builder::Builder;

@@ -57,7 +57,9 @@ fn sparse(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<SparseCon
             );
         }
         [first, second, ..] => {
-            return Err(keys.invalid(second, format!("a connection has one rule, and `{first}` is given too")));
+            return Err(
+                keys.invalid(second, format!("a connection has one rule, and `{first}` is given too"))
+            );
         }
         ["file"] => return Ok(coded!(keys, from_file(keys, (targets.size(), sources.size()))?)),
         ["probability"] => SparseConn::random(keys.require("probability")?),

@@ -2,11 +2,13 @@
 
 mod conv;
 mod dense;
+mod learning;
 mod options;
 mod rules;
 mod sparse;
 
 pub use conv::ConvConn;
 pub use dense::DenseConn;
+pub use learning::{LearningConn, LearningPorts};
 pub use options::ConnPorts;
 pub use sparse::SparseConn;

@@ -1,11 +1,13 @@
 //! Turns a network's graph into a static program: check, select models, lower, schedule.
 
+mod adjustable;
 pub(crate) mod fields;
 mod links;
 mod lower;
 mod memory;
 pub(crate) mod partition;
 mod projection;
+mod quantisation;
 mod schedule;
 mod select;
 pub(crate) mod vars;

@@ -4,18 +4,15 @@ use std::sync::Arc;
 
 use lava_core::internal::coding::{CodingNeeds, WeightCoding};
 use lava_core::internal::graph::{Direction, Implementation, PayloadKind, SynapseModel};
-use lava_core::internal::plan::{Adjustable, Projection};
-use lava_core::internal::shard::Slot;
-use lava_core::internal::table::SynapseVar;
+use lava_core::internal::plan::Projection;
 use lava_core::internal::{Handle, binary_exponent};
 use lava_core::model::{Wiring, WiringContext};
 use lava_core::{Backend, Delays, Error, Format, Precision, Result};
 
-use super::fields::TOLERATED_SHIFT;
 use super::lower::Lowering;
 use super::select::Choice;
-use super::wiring::{Viewed, fold_bands};
-use super::{Home, guarded};
+use super::wiring::{DelaysFromZero, Viewed};
+use super::{Home, guarded, quantisation};
 use crate::Placement;
 
 lava_core::neuron! {
@@ -76,7 +73,7 @@ impl<'a> Lowering<'a> {
                 "a connection model must use the process's own input and its only output",
             ));
         }
-        let wiring = guarded(name, 0, || (model.wiring)(&WiringContext::new(name, graph.dt_ms, seed)))?;
+        let mut wiring = guarded(name, 0, || (model.wiring)(&WiringContext::new(name, graph.dt_ms, seed)))?;
         let summary = wiring.summary();
         if summary.delays.0 > summary.delays.1 || summary.delays.1 > Delays::MAX_STEPS {
             return Err(Error::parameter(
@@ -88,7 +85,10 @@ impl<'a> Lowering<'a> {
         let weights = model.weights.map(|var| graph.var(var.id())).transpose()?;
         let is_referred = weights
             .is_some_and(|var| graph.referrals.iter().any(|&(_, referred)| referred == var.id.index()));
-        let adjustable = model.adjustable || is_referred;
+        let adjustable = model.adjustable || is_referred || model.learning.is_some();
+        if model.learning.as_ref().is_some_and(|(rule, _)| rule.changes_delays()) {
+            wiring = Arc::new(DelaysFromZero(wiring));
+        }
         let (sources, targets) = (size_of(input.id.index()), size_of(output.id.index()));
         let rows = sources * (targets / 65_536.0).ceil();
         let groups = summary.synapses.min(rows * f64::from(summary.delays.1 - summary.delays.0 + 1));
@@ -185,7 +185,7 @@ impl<'a> Lowering<'a> {
             payload: connection.model.payload,
             weights: connection.wiring.summary().weights,
             accumulator: (target.precision == Precision::Fixed).then(|| target.formats.inputs[input]),
-            learns: false,
+            learns: connection.model.learning.is_some(),
             convolution: connection.wiring.convolution().is_some(),
         })
         .map_err(|(parameter, reason)| Error::parameter(name, parameter, reason))?;
@@ -277,102 +277,15 @@ impl<'a> Lowering<'a> {
                 (placement.backend, placement.precision) = (target.backend, target.precision);
             }
             for &projection in &projections {
-                let warning = self.quantisation_warning(projection)?;
+                let warning = quantisation::warning(&self.plan, projection)?;
                 self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
             }
-            let mut home = plain.map_or(Home::Missing, |projection| Home::FixedWeights { projection });
             if adjustable {
-                let firsts = self.firsts(projections[0])?;
-                let slots = projections
-                    .iter()
-                    .map(|&projection| Slot::Synaptic { projection, var: SynapseVar::Weights });
-                home = Home::Shards { slots: slots.collect(), size: firsts[firsts.len() - 1] };
-                for &projection in &projections {
-                    self.plan.projections[projection].adjustable =
-                        Some(Adjustable { firsts: firsts.clone() });
-                }
+                self.make_adjustable(model, &projections)?;
+            } else if let (Some(weights), Some(projection)) = (model.weights, plain) {
+                self.homes[weights.id().index()] = Home::FixedWeights { projection };
             }
-            model.weights.inspect(|var| self.homes[var.id().index()] = home);
         }
         Ok(())
-    }
-
-    /// For each target, and one past the last, the number of synapses onto earlier targets.
-    fn firsts(&self, projection: usize) -> Result<Arc<[usize]>> {
-        let bands = fold_bands(
-            &self.plan,
-            projection,
-            |band| (band.start, vec![0; band.len()]),
-            |(first, counts), _, row| {
-                row.iter().for_each(|synapse| counts[synapse.target as usize - *first] += 1);
-            },
-        )?;
-        let totals = bands.into_iter().flat_map(|(_, counts)| counts).scan(0, |total, count: usize| {
-            *total += count;
-            Some(*total)
-        });
-        Ok([0].into_iter().chain(totals).collect())
-    }
-
-    fn quantisation_warning(&self, index: usize) -> Result<Option<String>> {
-        let Projection { name, wiring, coding, .. } = &self.plan.projections[index];
-        if !coding.fixed && !coding.is_integer() {
-            return Ok(None);
-        }
-        let note = |moved: &mut Moved, weight: f64| moved.note(weight, coding.load(coding.store(weight)));
-        let (mut moved, (low, high)) = (Moved::default(), wiring.summary().weights);
-        if low == high {
-            note(&mut moved, low);
-        } else if let Some(convolution) = wiring.convolution() {
-            convolution.kernel.iter().for_each(|&weight| note(&mut moved, weight));
-        } else {
-            let bands = fold_bands(
-                &self.plan,
-                index,
-                |_| Moved::default(),
-                |moved, _, row| row.iter().for_each(|synapse| note(moved, synapse.weight)),
-            )?;
-            moved = bands.into_iter().fold(moved, Moved::merged);
-        }
-        let Moved { total, erased, shifted, largest: (weight, held) } = moved;
-        Ok((erased + shifted > 0).then(|| match total {
-            1 => format!("connection `{name}`: fixed point holds the weight {weight} as {held}"),
-            _ => format!(
-                "connection `{name}`: of {total} weights, fixed point erases {erased} and moves {shifted} more by over 5%, \
-                 the largest of them from {weight} to {held}"
-            ),
-        }))
-    }
-}
-
-/// A tally of what storing did to weights.
-#[derive(Default)]
-struct Moved {
-    total: u64,
-    erased: u64,
-    shifted: u64,
-    /// The largest weight that was erased or shifted, and what became of it.
-    largest: (f64, f64),
-}
-
-impl Moved {
-    fn note(&mut self, weight: f64, held: f64) {
-        self.total += 1;
-        if (weight - held).abs() > TOLERATED_SHIFT * weight.abs() {
-            *(if held == 0.0 { &mut self.erased } else { &mut self.shifted }) += 1;
-            if weight.abs() > self.largest.0.abs() {
-                self.largest = (weight, held);
-            }
-        }
-    }
-
-    fn merged(self, other: Self) -> Self {
-        let largest = if other.largest.0.abs() > self.largest.0.abs() { other.largest } else { self.largest };
-        Self {
-            total: self.total + other.total,
-            erased: self.erased + other.erased,
-            shifted: self.shifted + other.shifted,
-            largest,
-        }
     }
 }

@@ -83,6 +83,11 @@ pub(super) fn mark_heard(plan: &mut Plan, hosts: &[HostPlan], recorders: &[Recor
         .filter(|projection| on_cpu(projection.population))
         .map(|projection| projection.source)
         .collect();
+    for learning in
+        plan.projections.iter().filter_map(|projection| projection.adjustable.as_ref()?.learning.as_ref())
+    {
+        heard.extend([learning.post, learning.reward].into_iter().chain(learning.third_factors));
+    }
     for population in &plan.populations {
         heard.extend(population.direct.iter().map(|&(_, channel)| channel));
         heard.extend((population.backend == Backend::Cpu).then_some(population.output));

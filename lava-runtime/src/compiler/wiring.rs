@@ -47,6 +47,21 @@ impl Wiring for Viewed {
     }
 }
 
+/// A wiring whose delays learning may shorten to 0.
+pub(super) struct DelaysFromZero(pub(super) Arc<dyn Wiring>);
+
+impl Wiring for DelaysFromZero {
+    fn summary(&self) -> WiringSummary {
+        let mut summary = self.0.summary();
+        summary.delays.0 = 0;
+        summary
+    }
+
+    fn visit(&self, targets: Range<usize>, row: &mut dyn FnMut(usize, &[Synapse])) {
+        self.0.visit(targets, row);
+    }
+}
+
 /// Folds the rows of a projection into one value for each band of targets, in parallel.
 pub(crate) fn fold_bands<T: Send>(
     plan: &Plan,

@@ -13,7 +13,7 @@ use lava_core::{Error, Result};
 use super::exchange::{Abandoned, Exchange, Packet};
 use super::host::Host;
 use super::junctions::Junctions;
-use super::records::{Sampler, UNSET, overlay};
+use super::records::{Sampler, UNSET, overlay, zero_unset};
 use crate::compiler::{Home, Program};
 use crate::cpu::CpuShard;
 
@@ -220,6 +220,7 @@ impl Crew {
         if let Some(lead) = &mut self.workers[0].lead {
             let (reads, others) = self.packet.reads.split_at_mut(total);
             others.chunks(total.max(1)).for_each(|part| overlay(reads, part));
+            zero_unset(reads);
             match lead.host.manage(step, reads, &mut self.packet.writes) {
                 Ok(halt) => self.packet.halt = self.packet.halt.max(halt),
                 Err(error) => self.fail(error),

@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
-use lava_core::internal::graph::PayloadKind;
 use lava_core::internal::host::{Halt, HostInput, HostIo, HostOutput};
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Event, Slot, events_of};
@@ -31,6 +30,7 @@ pub(crate) struct HostProcess {
 pub(crate) struct Host {
     program: Arc<Program>,
     pub(super) pulse: Arc<Pulse>,
+    pause: Arc<AtomicBool>,
     pub(crate) processes: Vec<HostProcess>,
     /// By population: the given parameters, then the derived ones.
     pub(crate) params: Vec<Vec<Column>>,
@@ -46,21 +46,23 @@ pub(crate) struct Change {
 }
 
 impl Host {
-    pub(super) fn new(program: &Arc<Program>) -> Result<Self> {
+    pub(super) fn new(program: &Arc<Program>, pause: &Arc<AtomicBool>) -> Result<Self> {
         Ok(Self {
             program: program.clone(),
             pulse: Arc::default(),
+            pause: pause.clone(),
             processes: program
                 .hosts
                 .iter()
-                .map(|plan| HostProcess::new(program, plan, 0))
+                .map(|plan| HostProcess::new(program, plan, 0, pause))
                 .collect::<Result<_>>()?,
             params: program.plan.populations.iter().map(|population| population.params.clone()).collect(),
         })
     }
 
     pub(super) fn reset(&mut self, origin: u64) -> Result<()> {
-        let fresh = self.program.hosts.iter().map(|plan| HostProcess::new(&self.program, plan, origin));
+        let fresh =
+            self.program.hosts.iter().map(|plan| HostProcess::new(&self.program, plan, origin, &self.pause));
         self.processes = fresh.collect::<Result<_>>()?;
         Ok(())
     }
@@ -235,13 +237,12 @@ impl Host {
 }
 
 impl HostProcess {
-    fn new(program: &Program, plan: &HostPlan, origin: u64) -> Result<Self> {
+    fn new(program: &Program, plan: &HostPlan, origin: u64, pause: &Arc<AtomicBool>) -> Result<Self> {
         let (graph, name) = (&program.graph, &program.graph.processes[plan.process].name);
-        let mut io = HostIo::new(graph.dt_ms, Random::new(program.seed).named(name));
+        let mut io = HostIo::new(graph.dt_ms, Random::new(program.seed).named(name), pause.clone());
         io.origin = origin;
         for port in plan.inputs.iter().map(|&(port, _)| &graph.ports[port]) {
-            let dense =
-                vec![0.0; if port.payload == PayloadKind::Activation { port.shape.size() } else { 0 }];
+            let dense = vec![0.0; port.shape.size()];
             io.inputs.push(HostInput { id: port.id, spikes: Vec::new(), dense });
         }
         for port in plan.outputs.iter().map(|&(port, _)| &graph.ports[port]) {

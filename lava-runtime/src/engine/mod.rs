@@ -13,7 +13,6 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use lava_core::internal::host::Halt;
-use lava_core::internal::kernel::Vectors;
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Shard, Slot};
 use lava_core::{Backend, Error, Result, Values};
@@ -27,7 +26,7 @@ use host::{Change, Host};
 use junctions::Junctions;
 use pace::Pace;
 use pool::Pool;
-use records::{Records, Sampler, overlay};
+use records::{Records, Sampler, overlay, zero_unset};
 
 pub(crate) struct Engine {
     pub(crate) program: Arc<Program>,
@@ -51,8 +50,7 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub(crate) fn build(program: Arc<Program>) -> Result<Self> {
-        let (plan, vectors) =
-            (&program.plan, Vectors::detect(program.config.vector_bits.unwrap_or(u32::MAX)));
+        let (plan, vectors) = (&program.plan, program.config.vectors());
         let mut chip = Chip::map(plan, &program.config.loihi, vectors)?;
         let count = partition::worker_count(&program, chip.as_ref().map_or(0.0, Chip::step_cost_ns));
         let shares = partition::deal(&program, count);
@@ -65,7 +63,8 @@ impl Engine {
             }
         }
         let mut chips = chip.as_mut().map_or_else(Vec::new, |chip| chip.take_shards(count)).into_iter();
-        let mut lead = Some(Lead { host: Host::new(&program)?, history: Default::default() });
+        let pause = Arc::default();
+        let mut lead = Some(Lead { host: Host::new(&program, &pause)?, history: Default::default() });
         let workers =
             cpus.into_iter().map(|cpu| Worker { cpu, chip: chips.next(), lead: lead.take() }).collect();
         let referred = program
@@ -78,7 +77,7 @@ impl Engine {
             junctions: Junctions::new(plan),
             sampler: Sampler::new(&program),
             referred: referred.collect::<Result<_>>()?,
-            pause: Arc::default(),
+            pause,
         };
         let warnings =
             [program.warnings.clone(), chip.as_ref().map_or_else(Vec::new, Chip::warnings)].concat();
@@ -166,6 +165,7 @@ impl Engine {
             overlay(&mut samples, &crew.samples);
             self.workers.append(&mut crew.workers);
         }
+        zero_unset(&mut samples);
         if let Some(Lead { history, .. }) = &mut self.workers[0].lead {
             let events = history.make_contiguous();
             let before = |step: u64| events.partition_point(|event| event.step < step);

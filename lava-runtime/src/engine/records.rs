@@ -19,6 +19,11 @@ pub(super) fn overlay(whole: &mut [f64], part: &[f64]) {
     }
 }
 
+/// What no worker holds, such as the trace of a source without synapses, reads as 0.
+pub(super) fn zero_unset(whole: &mut [f64]) {
+    whole.iter_mut().filter(|value| value.to_bits() == UNSET.to_bits()).for_each(|value| *value = 0.0);
+}
+
 /// The monitors of Vars.
 pub(super) struct Sampler(Vec<Probe>);
 

@@ -1,0 +1,179 @@
+//! Learning rules, as a user writes them.
+
+use crate::{InPort, Spikes, Time, Var, steps};
+
+/// A filtered spike train that rules can read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RuleTrace {
+    /// The first trace of a synapse's source.
+    X1,
+    /// The second trace of its source.
+    X2,
+    /// The first trace of its target.
+    Y1,
+    /// The second trace of its target.
+    Y2,
+    /// The third trace of its target.
+    Y3,
+    /// The trace of the reward that all synapses share.
+    R1,
+}
+
+impl RuleTrace {
+    /// Every trace.
+    pub const ALL: &[Self] = &[Self::X1, Self::X2, Self::Y1, Self::Y2, Self::Y3, Self::R1];
+
+    /// Its name in rules, and that of its Var.
+    pub const fn name(self) -> &'static str {
+        ["x1", "x2", "y1", "y2", "y3", "r1"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum TraceSource {
+    Filter { impulse: f64, tau: Time },
+    ThirdFactor,
+}
+
+/// How synapses change: sums of products in Lava's syntax, evaluated at the end of each learning epoch.
+///
+/// Each product has one *dependency*, which gates it and sets when its traces are read: `x0` (the source fired in
+/// this epoch), `y0` (the target did), `r0` (a reward came) or `uK` (every 2^K-th epoch). Its other factors are
+/// numbers, traces, `w` (weight), `t` (tag), `d` (delay), offsets such as `(w - 3)`, and `sgn(w + 1)`.
+///
+/// ```
+/// use lava_core::model::{LearningRule, RuleTrace};
+/// use lava_core::steps;
+///
+/// let soft_bound = LearningRule::new()
+///     .dw("2^-6 * y0 * x1 * (4 - w) - 0.02 * x0 * y1")
+///     .trace(RuleTrace::X1, 1.0, steps(20))
+///     .trace(RuleTrace::Y1, 1.0, steps(20));
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct LearningRule {
+    /// For the weight, the tag and the delay.
+    pub(crate) changes: [Option<String>; 3],
+    pub(crate) epoch: Time,
+    pub(crate) traces: [TraceSource; 6],
+}
+
+/// What a spike adds to a trace of a ready-made rule, as in Lava.
+const IMPULSE: f64 = 16.0;
+
+impl LearningRule {
+    /// A rule that changes nothing, with an epoch of one step and no traces.
+    pub fn new() -> Self {
+        let silent = TraceSource::Filter { impulse: 0.0, tau: steps(0) };
+        Self { changes: Default::default(), epoch: steps(1), traces: [silent; 6] }
+    }
+
+    /// Pair STDP: `dw = a_minus·x0·y1 + a_plus·y0·x1`, so `a_minus` is negative for depression.
+    /// A spike adds 16 to its trace, as in Lava, unless [`trace`](Self::trace) says otherwise.
+    pub fn stdp(a_plus: f64, a_minus: f64, tau_plus: Time, tau_minus: Time) -> Self {
+        let traces =
+            Self::new().trace(RuleTrace::X1, IMPULSE, tau_plus).trace(RuleTrace::Y1, IMPULSE, tau_minus);
+        traces.dw(&format!("({a_minus})*x0*y1 + ({a_plus})*y0*x1"))
+    }
+
+    /// Adds the triplet terms of Pfister and Gerstner (2006) to a pair rule: `a3_minus·x0·y1·x2 + a3_plus·y0·x1·y2`,
+    /// with the slow traces `x2` and `y2` read before the spike's own impulse of 16.
+    pub fn with_triplets(self, a3_plus: f64, a3_minus: f64, tau_x: Time, tau_y: Time) -> Self {
+        let pairs = self.changes[0].clone().unwrap_or_default();
+        let triplets = format!("({a3_minus})*x0*y1*(x2-{IMPULSE}) + ({a3_plus})*y0*x1*(y2-{IMPULSE})");
+        self.trace(RuleTrace::X2, IMPULSE, tau_x)
+            .trace(RuleTrace::Y2, IMPULSE, tau_y)
+            .dw(&format!("{pairs} + {triplets}"))
+    }
+
+    /// Turns a rule into reward-modulated learning. What changed the weight now builds an eligibility in the tag,
+    /// which loses the share `decay` in each epoch, and `dw = rate·u0·t·y2`, where `y2` is each target's third factor.
+    pub fn reward_modulated(self, rate: f64, decay: f64) -> Self {
+        let eligibility = format!("{} - ({decay})*u0*t", self.changes[0].as_deref().unwrap_or_default());
+        self.dt(&eligibility).dw(&format!("({rate})*u0*t*y2")).third_factor(RuleTrace::Y2)
+    }
+
+    /// Sets what an epoch adds to the weight.
+    pub fn dw(self, rule: &str) -> Self {
+        self.change(0, rule)
+    }
+
+    /// Sets what an epoch adds to the tag.
+    pub fn dt(self, rule: &str) -> Self {
+        self.change(1, rule)
+    }
+
+    /// Sets what an epoch adds to `d`, which starts as the synapse's delay in steps. Spikes wait for the nearest
+    /// whole number of steps, up to the longest delay that the connection has room for.
+    pub fn dd(self, rule: &str) -> Self {
+        self.change(2, rule)
+    }
+
+    /// Sets the length of an epoch: 1 to 63 steps.
+    pub fn epoch(self, epoch: Time) -> Self {
+        Self { epoch, ..self }
+    }
+
+    /// Makes each spike add `impulse` to a trace that decays with the time constant `tau`. A reward's impulse is
+    /// multiplied by its payload.
+    pub fn trace(mut self, trace: RuleTrace, impulse: f64, tau: Time) -> Self {
+        self.traces[trace as usize] = TraceSource::Filter { impulse, tau };
+        self
+    }
+
+    /// Makes `y1`, `y2` or `y3` a third factor: in each step it takes the payload on its own port, or else 0.
+    pub fn third_factor(mut self, trace: RuleTrace) -> Self {
+        self.traces[trace as usize] = TraceSource::ThirdFactor;
+        self
+    }
+
+    fn change(mut self, variable: usize, rule: &str) -> Self {
+        self.changes[variable] = Some(rule.into());
+        self
+    }
+}
+
+impl Default for LearningRule {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The ports and Vars that learning adds to a connection. Values for each synapse are ordered as its weights are.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Plasticity {
+    /// The spikes of the targets. If nothing is connected, those of the population that the connection reaches.
+    pub s_in_bap: InPort<Spikes>,
+    /// `y1` of each target, if it is a third factor.
+    pub s_in_y1: InPort<Spikes>,
+    /// `y2` of each target, if it is a third factor.
+    pub s_in_y2: InPort<Spikes>,
+    /// `y3` of each target, if it is a third factor.
+    pub s_in_y3: InPort<Spikes>,
+    /// One element: reward spikes, whose payloads may be negative.
+    pub s_in_reward: InPort<Spikes>,
+    /// Whether rules are applied. Traces go on either way.
+    pub learning: Var<bool>,
+    /// `t` of each synapse: Lava's `tag_1`.
+    pub tags: Var,
+    /// `d` of each synapse: Lava's `tag_2`.
+    pub delays: Var,
+    /// The first trace of each source; 0 for one that has no synapse.
+    pub x1: Var,
+    /// The second trace of each source.
+    pub x2: Var,
+    /// The first trace of each target.
+    pub y1: Var,
+    /// The second trace of each target.
+    pub y2: Var,
+    /// The third trace of each target.
+    pub y3: Var,
+    /// The reward trace.
+    pub r1: Var,
+    /// The step of each source's latest spike within this epoch, counted from 1; 0 for none. It cannot be set.
+    pub tx: Var,
+    /// The same for each target.
+    pub ty: Var,
+}

@@ -1,0 +1,11 @@
+//! Processes that exchange data with other threads while a simulation runs.
+
+mod asynchronous;
+mod channel;
+mod extractor;
+mod injector;
+
+pub use asynchronous::{AsyncPorts, AsyncProcess};
+pub use channel::{Channel, ChannelError, FrameReceiver, FrameSender, WhenFull};
+pub use extractor::Extractor;
+pub use injector::Injector;
