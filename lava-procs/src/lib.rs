@@ -6,12 +6,14 @@ mod connections;
 mod live;
 mod monitor;
 mod neurons;
+mod physical;
 mod sources;
 
 pub use connections::*;
 pub use live::*;
 pub use monitor::Monitor;
 pub use neurons::*;
+pub use physical::*;
 pub use sources::*;
 
 /// The kind of every neuron and source of the library, by which network files name them.

@@ -9,7 +9,7 @@ use super::membrane::{DRIVE, KEEP, REQUIRED, STEPS, VOLTAGE, membrane};
 const CURRENT: Format = Format::new(24, 8);
 
 /// The mV that a step makes of 1 pA of decaying current. The form stays exact as the time constants meet.
-fn response(dt: f64, c_m: f64, tau_m: f64, tau_syn: f64) -> f64 {
+pub(crate) fn response(dt: f64, c_m: f64, tau_m: f64, tau_syn: f64) -> f64 {
     let gap = -dt * (1.0 / tau_syn - 1.0 / tau_m).abs();
     dt / c_m * exp(-dt / tau_m.max(tau_syn)) * if gap == 0.0 { 1.0 } else { expm1(gap) / gap }
 }
