@@ -3,7 +3,9 @@
 //! An [`Experiment`] comes from a network file or from Rust. A [`Run`] of it streams its recordings into a
 //! [`ResultFolder`] and ends in a [`Summary`]. Most programs use this crate through `lava`, which re-exports it.
 
+pub mod analysis;
 mod atomic;
+mod compare;
 pub mod data;
 mod experiment;
 mod fault;
@@ -14,11 +16,14 @@ mod report;
 mod results;
 mod run;
 mod summary;
+mod sweep;
 mod table;
 
 pub use atomic::write_atomically;
+pub use compare::{Comparison, Rounding, SpikeComparison, TraceComparison, compare};
 pub use experiment::Experiment;
 use lava_core::Result;
 pub use results::ResultFolder;
 pub use run::Run;
 pub use summary::{Activity, Status, Summary};
+pub use sweep::sweep;

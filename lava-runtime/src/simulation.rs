@@ -265,6 +265,12 @@ impl Simulation {
         Ok(self.program.placements[self.program.graph.process_named(process)?].as_ref())
     }
 
+    /// What was compiled, for the workspace's own tools.
+    #[doc(hidden)]
+    pub fn plan(&self) -> &lava_core::internal::plan::Plan {
+        &self.program.plan
+    }
+
     fn aim(&mut self, duration: Time) -> Result<u64> {
         self.engine()?;
         let steps = duration.nearest_steps(self.program.plan.dt_ms);

@@ -1,6 +1,7 @@
 //! The subcommands, one a file, and what they share.
 
 mod check;
+mod compare;
 mod console;
 mod input;
 mod interrupt;
@@ -41,6 +42,7 @@ struct Cli {
 enum Command {
     Run(run::Run),
     Check(check::Check),
+    Compare(compare::Compare),
     Kinds(kinds::Kinds),
 }
 
@@ -50,6 +52,7 @@ pub(crate) fn main() -> ExitCode {
     let outcome = match cli.command {
         Command::Run(command) => command.execute(&console),
         Command::Check(command) => command.execute(&console),
+        Command::Compare(command) => command.execute(&console),
         Command::Kinds(command) => command.execute(&console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

@@ -5,6 +5,7 @@
 //! passed over. A file that could mean two things is refused with the reason.
 
 mod cells;
+mod lif_cell;
 mod matrix;
 mod npy;
 mod npy_writer;
@@ -17,6 +18,7 @@ mod tests;
 
 use std::path::Path;
 
+pub use lif_cell::read_lif_cell;
 pub(crate) use matrix::read_array;
 pub use matrix::read_matrix;
 pub use npy::read_npy;

@@ -1,0 +1,158 @@
+//! A network in `f64` beside the same network in another arithmetic.
+
+mod display;
+mod rounding;
+mod watch;
+
+use lava_core::{Backend, Error, Network, Precision, Time, steps};
+use lava_runtime::RunConfig;
+use serde::Serialize;
+
+use crate::Result;
+use watch::Watch;
+
+/// The steps between two readings of the monitors, which bounds the memory.
+const PIECE: u64 = 512;
+
+/// What an arithmetic cost, against `f64`. Made by [`compare`]; it prints as tables.
+///
+/// Throughout, "reference" is the run in `f64`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The backend that was compared with the reference.
+    pub backend: Backend,
+    /// Its arithmetic.
+    pub precision: Precision,
+    /// The seed of both runs.
+    pub seed: u64,
+    /// The steps compared: fewer than asked for if a process paused or stopped a run.
+    pub steps: u64,
+    /// The length of a step.
+    pub dt_ms: f64,
+    /// The first step in which any spike differs; `None` if none does.
+    pub first_differing_step: Option<u64>,
+    /// Each port that sends spikes, in the order of the network.
+    pub spikes: Vec<SpikeComparison>,
+    /// Each state variable of a population, and each activation that a host process sends.
+    pub traces: Vec<TraceComparison>,
+    /// The weights and parameters that fixed point changed, the most changed first.
+    pub rounded: Vec<Rounding>,
+    /// The warnings of the compared run, saturation among them.
+    pub warnings: Vec<String>,
+}
+
+/// The spikes of one port in the two runs.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SpikeComparison {
+    /// The process.
+    pub process: String,
+    /// Its port.
+    pub port: String,
+    /// The mean rate in `f64`.
+    pub reference_rate_hz: f64,
+    /// The mean rate in the compared run.
+    pub rate_hz: f64,
+    /// The second less the first.
+    pub rate_difference_hz: f64,
+    /// The first step in which other neurons fire, whatever their payloads; `None` if there is none.
+    pub first_differing_step: Option<u64>,
+}
+
+/// One variable in the two runs, at every step, in up to 32 evenly spaced elements.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TraceComparison {
+    /// The process.
+    pub process: String,
+    /// Its Var or port.
+    pub name: String,
+    /// How many elements were followed.
+    pub elements: usize,
+    /// Pearson's correlation, with each element taken about its own mean; `None` if a run's traces are constant.
+    pub correlation: Option<f64>,
+    /// The root mean square difference, in the variable's unit.
+    pub rmse: f64,
+}
+
+/// What fixed point did to the weights of one connection, or to one parameter of a population.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Rounding {
+    /// The connection or population.
+    pub process: String,
+    /// `weights`, or the parameter, which may be one that the neuron derives from others.
+    pub name: String,
+    /// The root mean square of the changes over that of the values.
+    pub relative_error: f64,
+    /// The share of the values other than 0 that became 0.
+    pub erased: f64,
+    /// The value that moved farthest.
+    pub given: f64,
+    /// What it became.
+    pub held: f64,
+}
+
+/// Runs `network` for `duration` under `config` and in `f64` on the CPU, with the same wiring and noise, and
+/// reports how they differ. It adds its own monitors, and its memory does not grow with the duration.
+///
+/// ```
+/// # use lava_core::{Network, Precision, ms};
+/// # use lava_procs::IzhikevichPop;
+/// # use lava_runtime::RunConfig;
+/// let mut net = Network::new(ms(0.125));
+/// net.add("cells", IzhikevichPop::regular_spiking(10).i_const(5.0..10.0))?;
+/// let comparison = lava_io::compare(&net, &RunConfig::cpu().precision(Precision::Fixed), ms(200.0))?;
+/// assert!(comparison.spikes[0].rate_difference_hz.abs() < 1.0);
+/// println!("{comparison}");
+/// # Ok::<(), lava_core::Error>(())
+/// ```
+///
+/// # Errors
+/// The duration is not at least a step, or either run fails to compile or to run.
+pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<Comparison> {
+    let (dt_ms, mut network) = (network.dt_ms(), network.clone());
+    let mut watch = Watch::attach(&mut network)?;
+    let mut runs = [network.compile(&reference(config))?, network.compile(config)?];
+    let goal = duration.nearest_steps(dt_ms);
+    if !(1.0..=(1_u64 << 48) as f64).contains(&goal) {
+        return Err(Error::argument(
+            "duration",
+            format!("is {duration}; give 1 to 2^48 steps of {dt_ms} ms"),
+        ));
+    }
+    let (goal, mut done) = (goal as u64, 0);
+    while done < goal {
+        let end = goal.min(done + PIECE);
+        runs.iter_mut().try_for_each(|run| run.run(steps(end - done)))?;
+        done = runs[0].steps().min(runs[1].steps());
+        watch.read(&mut runs, done)?;
+        if done < end || runs.iter().any(|run| run.has_ended()) {
+            break;
+        }
+    }
+    let ([reference, compared], (spikes, traces)) = (runs, watch.finish(done as f64 * dt_ms));
+    Ok(Comparison {
+        backend: config.backend,
+        precision: compared.precision(),
+        seed: compared.seed(),
+        steps: done,
+        dt_ms,
+        first_differing_step: spikes.iter().filter_map(|port| port.first_differing_step).min(),
+        spikes,
+        traces,
+        rounded: rounding::survey(reference.plan(), compared.plan())?,
+        warnings: compared.warnings(),
+    })
+}
+
+/// `config` with everything on the CPU in `f64`. A model that it chose by tag may exist only for another target,
+/// so those become preferences.
+fn reference(config: &RunConfig) -> RunConfig {
+    let mut reference = config.clone().precision(Precision::F64);
+    reference.backend = Backend::Cpu;
+    let pinned = std::mem::take(&mut reference.process);
+    reference.tags.extend(pinned.into_values().filter_map(|process| process.model));
+    reference
+}
