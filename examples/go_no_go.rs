@@ -4,6 +4,8 @@
 //! (SNr) falls silent and releases the action: Go. When it is low, the SNr fires faster: No-Go.
 
 mod common;
+#[path = "go_no_go/sweep.rs"]
+pub(crate) mod sweep;
 
 use clap::Parser;
 use lava::io::plot::{Figure, Raster};
@@ -100,7 +102,11 @@ impl Circuit {
 
 /// Reads the decision from the SNr's rate against its rate at baseline on the same wiring.
 pub(crate) fn decision(trial: &Trial, baseline: &Trial) -> &'static str {
-    match trial.rates_hz[5] / baseline.rates_hz[5] {
+    decide(trial.rates_hz[5], baseline.rates_hz[5])
+}
+
+fn decide(snr_hz: f64, baseline_hz: f64) -> &'static str {
+    match snr_hz / baseline_hz {
         ..0.5 => "go",
         2.0.. => "no-go",
         _ => "baseline",
@@ -110,13 +116,19 @@ pub(crate) fn decision(trial: &Trial, baseline: &Trial) -> &'static str {
 /// Runs the Go/No-Go circuit at high, baseline and low dopamine.
 #[derive(Parser)]
 struct Args {
+    /// Sweep dopamine from -1 to +1, and change it within one run
+    #[arg(long)]
+    sweep: bool,
     #[command(flatten)]
     flags: common::Flags,
 }
 
 fn main() -> anyhow::Result<()> {
-    let Args { flags } = Args::parse();
+    let Args { sweep, flags } = Args::parse();
     let (circuit, config) = (circuit()?, flags.run_config()?);
+    if sweep {
+        return sweep::run(&circuit, &config, &flags);
+    }
     let trials = [circuit.trial(&config, 1.0)?, circuit.trial(&config, 0.0)?, circuit.trial(&config, -1.0)?];
 
     let mut table = format!("dopamine{}  decision\n", NUCLEI.map(|(name, ..)| format!("{name:>9}")).concat());

@@ -195,7 +195,9 @@ impl<'a> Parser<'a> {
                     (symbol, 1.0, 0.0)
                 }
                 _ => {
-                    return Err(self.error("expected `+` or `-` and a number; a sign goes before its product"));
+                    return Err(
+                        self.error("expected `+` or `-` and a number; a sign goes before its product")
+                    );
                 }
             },
         };
