@@ -19,6 +19,27 @@
 //! assert!(sim.read(spikes)?.mean_rate() > baseline);
 //! # Ok::<(), lava::Error>(())
 //! ```
+//!
+//! Ports are typed. Spikes go into a connection,
+//!
+//! ```
+//! # use lava::prelude::*;
+//! fn wire(net: &mut Network, cells: LifPorts, synapses: ConnPorts) -> lava::Result<()> {
+//!     net.connect(cells.s_out, synapses.s_in)
+//! }
+//! ```
+//!
+//! and wiring them straight to a neuron's input does not compile:
+//!
+//! ```compile_fail,E0308
+//! # use lava::prelude::*;
+//! fn wire(net: &mut Network, cells: LifPorts, synapses: ConnPorts) -> lava::Result<()> {
+//!     net.connect(cells.s_out, cells.a_in)
+//! }
+//! ```
+
+#[cfg(doctest)]
+mod manual;
 
 pub use lava_core::*;
 pub use lava_io as io;

@@ -71,7 +71,7 @@ impl Builder<'_> {
     }
 
     /// Declares a population: `s_out`, a port for each input, a Var for each parameter and state field, and
-    /// `neuron` as its model.
+    /// `neuron` as its model, tagged `default`.
     pub fn population(&mut self, neuron: impl Neuron, given: &Given) -> Result<()> {
         let layout = neuron.layout();
         layout.check(self.name())?;
@@ -94,7 +94,7 @@ impl Builder<'_> {
                 initial,
             )?;
         }
-        self.model(ProcessModel::neuron(neuron));
+        self.model(ProcessModel::neuron(neuron).tagged("default"));
         Ok(())
     }
 
@@ -129,18 +129,13 @@ impl Builder<'_> {
         self.network
     }
 
-    /// Declares an input and an output of one name, which hand on what they get at no cost: the way for one port
-    /// of a hierarchical process to reach several children.
-    pub fn relay<T: Payload>(
-        &mut self,
-        name: &str,
-        shape: impl Into<Shape>,
-    ) -> Result<(InPort<T>, OutPort<T>)> {
+    /// Declares an input that several children can hear, at no cost. Connect them to the second handle.
+    pub fn shared_input<T: Payload>(&mut self, name: &str, shape: impl Into<Shape>) -> Result<(InPort<T>, OutPort<T>)> {
         let shape = shape.into();
-        let input: InPort<T> = self.port(name, shape.clone(), PortRole::Relay)?;
-        let output: OutPort<T> = self.port(name, shape, PortRole::Relay)?;
-        self.network.graph.connect(input.id(), output.id())?;
-        Ok((input, output))
+        let outer: InPort<T> = self.port(name, shape.clone(), PortRole::Relay)?;
+        let inner: OutPort<T> = self.port(name, shape, PortRole::View)?;
+        self.network.graph.connect(outer.id(), inner.id())?;
+        Ok((outer, inner))
     }
 
     /// Lets a child's port be found under this process's name, as network files need.

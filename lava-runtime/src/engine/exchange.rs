@@ -12,8 +12,9 @@ use lava_core::internal::shard::{Outbox, Slot};
 
 use crate::compiler::partition::cores;
 
-/// How often a waiting thread polls before it parks: some hundreds of microseconds.
-const SPINS: u32 = 10_000;
+/// A waiting thread polls for some microseconds, then offers its core to others between polls, and then parks.
+const SPINS: u32 = 500;
+const YIELDS: u32 = 500;
 
 /// What one party tells all the others.
 #[derive(Default)]
@@ -119,11 +120,11 @@ impl Board {
     }
 
     fn wait_for(&self, tray: &Tray, meeting: u64) -> Result<(), Abandoned> {
-        for _ in 0..=self.spins {
+        for poll in 0..self.spins + YIELDS {
             if tray.meeting.load(Acquire) == meeting {
                 return Ok(());
             }
-            std::hint::spin_loop();
+            if poll < self.spins { std::hint::spin_loop() } else { std::thread::yield_now() }
         }
         let has_come = || tray.meeting.load(SeqCst) == meeting;
         let held = self.lock.lock().unwrap_or_else(PoisonError::into_inner);

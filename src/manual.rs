@@ -1,0 +1,16 @@
+//! The README and the pages of `docs/`, so that the tests compile and run their Rust snippets.
+
+macro_rules! pages {
+    ($($name:ident = $path:literal;)*) => {$(
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme = "../README.md";
+    concepts = "../docs/concepts.md";
+    extending = "../docs/extending.md";
+    from_lava = "../docs/coming-from-lava.md";
+    learning = "../docs/learning.md";
+}

@@ -1,0 +1,215 @@
+//! One seed gives one result, and that result is right: random networks against a plain evaluator and each other.
+
+use lava::prelude::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::support::{events, fixed, on_threads, run};
+
+const STEPS: u64 = 150;
+const SOURCES: usize = 30;
+
+#[derive(Clone, Debug)]
+struct Link {
+    from: usize,
+    to: usize,
+    rule: u8,
+    inhibits: bool,
+    varied: bool,
+    delays: (u64, u64),
+}
+
+#[derive(Clone, Debug)]
+struct Recipe {
+    seed: u64,
+    /// The kind and size of each population.
+    populations: Vec<(u8, usize)>,
+    links: Vec<Link>,
+}
+
+fn recipes(kinds: std::ops::Range<u8>) -> impl Strategy<Value = Recipe> {
+    let size = prop_oneof![4 => 1..90_usize, 1 => 1025..1200_usize];
+    let link = (0..4_usize, 0..4_usize, 0..4_u8, any::<[bool; 2]>(), 0..6_u64, prop_oneof![0..1_u64, 0..9_u64, 60..80_u64]);
+    let link = link.prop_map(|(from, to, rule, [inhibits, varied], least, spread)| Link { from, to, rule, inhibits, varied, delays: (least, least + spread) });
+    (any::<u64>(), prop::collection::vec((kinds, size), 1..4), prop::collection::vec(link, 1..6))
+        .prop_map(|(seed, populations, links)| Recipe { seed, populations, links })
+}
+
+struct Built {
+    net: Network,
+    /// The sources first, then each population.
+    spikes: Vec<Recorder<SpikeRecord>>,
+    /// The name of each connection, with its ends as places in `spikes`.
+    connections: Vec<(String, usize, usize)>,
+}
+
+/// Kind 0 is the LIF that `evaluate` knows; its numbers are multiples of 1/4, so that no sum depends on its order.
+fn build(recipe: &Recipe) -> lava::Result<Built> {
+    let mut net = Network::new(ms(0.5)).seed(recipe.seed);
+    let mut outputs = vec![net.add("sources", PoissonSource::new(SOURCES, hz(100.0)))?.s_out];
+    // Each input with the weight that moves its neurons noticeably.
+    let mut inputs = Vec::new();
+    for (index, &(kind, size)) in recipe.populations.iter().enumerate() {
+        let name = format!("p{index}");
+        macro_rules! add {
+            ($neurons:expr, $input:ident, $weight:expr) => {{
+                let ports = net.add(&name, $neurons)?;
+                outputs.push(ports.s_out);
+                inputs.push((ports.$input, $weight));
+            }};
+        }
+        match kind {
+            0 => add!(Lif::new(size).du(0.5).dv(0.125).vth(6.0), a_in, 1.0),
+            1 => add!(IzhikevichPop::new(size).a(0.02..0.1).i_const(0.0..9.0), a_in, 1.0),
+            2 => add!(LifExp::new(size).i_e_pa(300.0..500.0).t_ref_ms(1.0), excitatory, 200.0),
+            3 => add!(LifCond::new(size).i_e_pa(420.0).v(-70.0..-55.0), excitatory, 2.0),
+            4 => add!(LifRefractory::new(size).integer(true).du(1500).dv(300).vth(90).refractory_period(3), a_in, 16.0),
+            5 => add!(TernaryLif::new(size).du(0.3).dv(0.1).vth_hi(5.0).vth_lo(-4.0), a_in, 1.0),
+            6 => add!(Atrlif::new(size).theta_0(2.0..5.0), a_in, 2.0),
+            7 => add!(RfIz::new(size).period(5.0..20.0), a_real_in, 1.0),
+            _ => add!(SigmaDelta::new(size).vth(3.0), a_in, 0.5),
+        }
+    }
+    let drives = (0..inputs.len()).map(|to| Link { from: 0, to, rule: 0, inhibits: false, varied: false, delays: recipe.links[0].delays });
+    let mut connections = Vec::new();
+    for (index, link) in drives.chain(recipe.links.iter().cloned()).enumerate() {
+        let (from, to, name) = (link.from % outputs.len(), link.to % inputs.len(), format!("c{index}"));
+        let ((input, unit), sources): ((_, f64), _) = (inputs[to], net.shape(outputs[from])?.size());
+        let (targets, unit) = (net.shape(input)?.size(), if link.inhibits { -unit } else { unit });
+        let sparse = match link.rule {
+            1 => SparseConn::indegree(sources.min(7)),
+            2 if sources * targets < 9000 => SparseConn::random(1.0),
+            _ => SparseConn::random((12.0 / sources as f64).min(0.6)),
+        };
+        let exact = recipe.populations[to].0 == 0;
+        let weights = if link.varied && !exact { Values::from(unit.min(0.0)..unit.max(0.0)) } else { Values::from(unit) };
+        let sparse = sparse.weight(weights).delay(steps(link.delays.0)..steps(link.delays.1));
+        let sparse = if link.varied && link.rule != 1 { sparse.graded(Format::new(8, 2)) } else { sparse };
+        net.project_as(&name, outputs[from], input, if link.rule == 3 { sparse.adjustable() } else { sparse })?;
+        connections.push((name, from, to + 1));
+    }
+    let monitor = |(index, port)| net.add(&format!("spikes{index}"), Monitor::spikes(port));
+    let spikes = outputs.into_iter().enumerate().map(monitor).collect::<lava::Result<_>>()?;
+    Ok(Built { net, spikes, connections })
+}
+
+/// The spikes of LIF populations, worked out neuron by neuron from the synapse lists and the sources' spikes.
+fn evaluate(built: &Built, sim: &Simulation) -> Vec<Vec<(u64, usize)>> {
+    let sizes: Vec<usize> = built.spikes.iter().map(|&monitor| sim.read(monitor).unwrap().size()).collect();
+    let mut spikes = vec![Vec::new(); sizes.len()];
+    spikes[0] = events(sim.read(built.spikes[0]).unwrap());
+    let mut arrivals: Vec<_> = sizes.iter().map(|&size| vec![vec![0.0; size]; 2 * STEPS as usize]).collect();
+    let mut state: Vec<_> = sizes.iter().map(|&size| vec![(0.0, 0.0); size]).collect();
+    let synapses: Vec<_> = built.connections.iter().map(|(name, ..)| sim.synapses(name).unwrap()).collect();
+    for step in 0..STEPS {
+        for population in 1..sizes.len() {
+            for (neuron, (u, v)) in state[population].iter_mut().enumerate() {
+                *u = *u * 0.5 + arrivals[population][step as usize][neuron];
+                *v = *v * 0.875 + *u;
+                if *v > 6.0 {
+                    *v = 0.0;
+                    spikes[population].push((step, neuron));
+                }
+            }
+        }
+        for (&(_, from, to), synapses) in built.connections.iter().zip(&synapses) {
+            for (_, synapse) in synapses.iter().filter(|(source, _)| spikes[from].binary_search(&(step, *source)).is_ok()) {
+                arrivals[to][step as usize + 1 + synapse.delay as usize][synapse.target as usize] += synapse.weight;
+            }
+        }
+    }
+    spikes
+}
+
+fn outcome(net: &Network, config: &RunConfig, cut: u64) -> (String, Vec<(String, u64)>) {
+    let mut sim = run(net, config, cut);
+    sim.run(steps(STEPS - cut)).unwrap();
+    (sim.spike_digest().unwrap(), sim.saturations().unwrap())
+}
+
+fn settings(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 60, ..Default::default() }
+}
+
+proptest! {
+    #![proptest_config(settings(12))]
+
+    #[test]
+    fn the_engine_agrees_with_a_plain_evaluator(recipe in recipes(0..1), threads in 1..4_usize) {
+        let built = build(&recipe).unwrap();
+        let sim = run(&built.net, &on_threads(&RunConfig::cpu(), threads), STEPS);
+        let ours: Vec<_> = built.spikes.iter().map(|&monitor| events(sim.read(monitor).unwrap())).collect();
+        prop_assert!(ours[1..].iter().any(|spikes| !spikes.is_empty()));
+        prop_assert!(ours == evaluate(&built, &sim));
+    }
+}
+
+proptest! {
+    #![proptest_config(settings(24))]
+
+    #[test]
+    fn threads_vectors_and_cuts_change_nothing(recipe in recipes(0..9), cut in 0..STEPS) {
+        let net = build(&recipe).unwrap().net;
+        for precision in [Precision::F64, Precision::F32, Precision::Fixed] {
+            let config = RunConfig::cpu().precision(precision);
+            let mut plain = net.compile(&on_threads(&config, 1)).unwrap();
+            // Graded feedback can run away, which is an error in floating point.
+            if plain.run(steps(STEPS)).is_err() {
+                continue;
+            }
+            for (threads, bits) in [(1, 128), (2, 256), (5, 512)] {
+                let mut config = on_threads(&config, threads);
+                config.vector_bits = Some(bits);
+                prop_assert_eq!(outcome(&net, &config, cut), (plain.spike_digest().unwrap(), plain.saturations().unwrap()));
+            }
+        }
+    }
+
+    #[test]
+    fn the_chip_equals_fixed_point(recipe in recipes(0..9), cut in 0..STEPS) {
+        let net = build(&recipe).unwrap().net;
+        let expected = outcome(&net, &fixed(), 0);
+        for (compartments, threads, bits) in [(1024, 1, 512), (37, 2, 128), (1024, 5, 256)] {
+            let mut config = on_threads(&RunConfig::loihi2(), threads);
+            (config.loihi.compartments_per_core, config.vector_bits) = (Some(compartments), Some(bits));
+            prop_assert_eq!(&outcome(&net, &config, cut), &expected);
+        }
+    }
+
+    #[test]
+    fn a_checkpoint_resumes_bit_for_bit_on_other_threads(recipe in recipes(0..5), cut in 0..STEPS, backend in 0..4_usize) {
+        let (net, config, folder) = (build(&recipe).unwrap().net, &crate::support::all_configs()[backend], tempfile::tempdir().unwrap());
+        let [middle, end, resumed_end] = ["middle", "end", "resumed"].map(|name| folder.path().join(name));
+        let mut first = run(&net, &on_threads(config, 3), cut);
+        first.save_checkpoint(&middle).unwrap();
+        let mut second = run(&net, &on_threads(config, 2), 7);
+        second.load_checkpoint(&middle).unwrap();
+        for (sim, path) in [(&mut first, &end), (&mut second, &resumed_end)] {
+            sim.run(steps(STEPS - cut)).unwrap();
+            sim.save_checkpoint(path).unwrap();
+        }
+        prop_assert!(std::fs::read(end).unwrap() == std::fs::read(resumed_end).unwrap());
+    }
+}
+
+#[test]
+fn monitors_and_unrelated_processes_change_nothing() {
+    let voltages = |crowded: bool, config: &RunConfig| {
+        let mut net = Network::new(ms(0.125)).seed(5);
+        if crowded {
+            let other = net.add("other", IzhikevichPop::new(70).i_const(5.0..9.0)).unwrap();
+            net.project(other.s_out, other.a_in, SparseConn::random(0.2)).unwrap();
+        }
+        let noise = net.add("noise", PoissonSource::new(50, hz(80.0))).unwrap();
+        let cells = net.add("cells", IzhikevichPop::new(60).i_const(2.0..6.0)).unwrap();
+        for source in [noise.s_out, cells.s_out] {
+            let synapses = net.project(source, cells.a_in, SparseConn::random(0.3).weight(-0.2..0.5).delay(ms(1.0)..ms(2.0))).unwrap();
+            if crowded {
+                net.add(&format!("{source:?} sums"), Monitor::activation(synapses.a_out)).unwrap();
+                net.add(&format!("{source:?} vars"), Monitor::vars([synapses.weights, cells.u]).every(steps(7))).unwrap();
+            }
+        }
+        run(&net, config, 800).get(cells.v).unwrap()
+    };
+    crate::support::all_configs().iter().for_each(|config| assert_eq!(voltages(true, config), voltages(false, config)));
+}

@@ -1,0 +1,45 @@
+//! What many tests need.
+
+use lava::prelude::*;
+
+pub(crate) fn fixed() -> RunConfig {
+    RunConfig::cpu().precision(Precision::Fixed)
+}
+
+/// `f64`, `f32`, fixed point and the chip, from the files that users get.
+pub(crate) fn all_configs() -> [RunConfig; 4] {
+    ["cpu", "cpu-f32", "cpu-fixed", "loihi2"]
+        .map(|name| RunConfig::from_file(format!("{}/examples/configs/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap())
+}
+
+pub(crate) fn on_threads(config: &RunConfig, threads: usize) -> RunConfig {
+    let mut config = config.clone();
+    config.force_threads = Some(threads);
+    config
+}
+
+pub(crate) fn run(net: &Network, config: &RunConfig, count: u64) -> Simulation {
+    let mut sim = net.compile(config).unwrap();
+    sim.run(steps(count)).unwrap();
+    sim
+}
+
+/// Sources that fire at these pairs of a step and an index.
+pub(crate) fn firing_at(size: usize, spikes: &[(u64, usize)]) -> SpikeTimes {
+    SpikeTimes::new(size, spikes.iter().map(|&(step, index)| (steps(step + 1), index)))
+}
+
+/// Neurons that never fire, and whose `sigma` is the sum of all their input.
+pub(crate) fn integrators(shape: impl Into<lava::Shape>) -> SigmaDelta {
+    SigmaDelta::new(shape).vth(2000.0)
+}
+
+pub(crate) fn events(record: &SpikeRecord) -> Vec<(u64, usize)> {
+    record.iter().map(|spike| (spike.step, spike.neuron)).collect()
+}
+
+#[track_caller]
+pub(crate) fn assert_refused<T>(result: lava::Result<T>, words: &[&str]) {
+    let message = result.err().expect("it was accepted").to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in: {message}");
+}
