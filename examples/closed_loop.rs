@@ -25,7 +25,11 @@ pub(crate) fn steer(config: &RunConfig) -> anyhow::Result<Vec<(f64, f64)>> {
     let sensors = net.add("sensors", Lif::new(2).du(1.0).dv(0.01).vth(1.0))?;
     let motors = net.add("motors", Lif::new(2 * POOL).du(0.5).dv(0.01).vth(2.0..6.0))?;
     net.connect(input, sensors.a_in)?;
-    net.project(sensors.s_out, motors.a_in, SparseConn::pairs((0..2 * POOL).map(|motor| (motor / POOL, motor))))?;
+    net.project(
+        sensors.s_out,
+        motors.a_in,
+        SparseConn::pairs((0..2 * POOL).map(|motor| (motor / POOL, motor))),
+    )?;
     net.connect(motors.s_out, output)?;
 
     // The simulation runs on its own thread, and this one is the world.
@@ -62,6 +66,10 @@ fn main() -> anyhow::Result<()> {
         println!("The cart ends {:.3} from its target.", error.abs());
     }
     let targets = (0..STEPS).map(|step| (step as f64, target(step)));
-    let chart = Chart::new("A cart under spiking control").x_label("time (ms)").y_label("position").line("target", targets).line("cart", path);
+    let chart = Chart::new("A cart under spiking control")
+        .x_label("time (ms)")
+        .y_label("position")
+        .line("target", targets)
+        .line("cart", path);
     Ok(flags.save("closed_loop", &Figure::new("").panel(chart))?)
 }

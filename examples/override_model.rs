@@ -51,7 +51,10 @@ struct Args {
 fn main() -> anyhow::Result<()> {
     let Args { flags } = Args::parse();
     let (net, voltage) = network()?;
-    let (mut chart, mut finals) = (Chart::new("One process, two models").x_label("time (ms)").y_label("v (mV)"), serde_json::Map::new());
+    let (mut chart, mut finals) = (
+        Chart::new("One process, two models").x_label("time (ms)").y_label("v (mV)"),
+        serde_json::Map::new(),
+    );
     for tag in ["default", "half-steps"] {
         // In a config file: [process.cell] model = "half-steps"
         let mut config = flags.run_config()?;

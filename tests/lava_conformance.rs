@@ -27,7 +27,8 @@ fn cases() -> Vec<Case> {
     let own = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/data/lava");
     let folder = std::env::var_os("LAVA_CONFORMANCE_DIR").map_or(own, PathBuf::from);
     let paths = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
-    let cases: Vec<Case> = paths.filter(|path| path.extension().is_some_and(|end| end == "json")).map(Case::read).collect();
+    let cases: Vec<Case> =
+        paths.filter(|path| path.extension().is_some_and(|end| end == "json")).map(Case::read).collect();
     assert!(!cases.is_empty(), "{} holds no cases", folder.display());
     cases
 }
@@ -35,7 +36,10 @@ fn cases() -> Vec<Case> {
 fn assert_all_match(wanted: impl Fn(&Case) -> bool, config: &RunConfig) {
     let set_aside = |case: &Case| MENDED.iter().chain(&SHARED_RANDOM_NUMBERS).any(|name| *name == case.name);
     let cases: Vec<Case> = cases().into_iter().filter(|case| wanted(case) && !set_aside(case)).collect();
-    let failures: Vec<String> = cases.iter().filter_map(|case| Some(format!("{}: {}", case.name, case.check(config).err()?))).collect();
+    let failures: Vec<String> = cases
+        .iter()
+        .filter_map(|case| Some(format!("{}: {}", case.name, case.check(config).err()?)))
+        .collect();
     println!("{} of {} cases match", cases.len() - failures.len(), cases.len());
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
@@ -61,6 +65,10 @@ fn the_mended_cases_run_and_do_differ() {
     let must_differ = std::env::var_os("LAVA_CONFORMANCE_DIR").is_none();
     for case in cases().iter().filter(|case| MENDED.contains(&case.name.as_str())) {
         let outcome = case.check(&RunConfig::cpu());
-        assert!(outcome.as_ref().map_or_else(|error| error.to_string().contains("Lava has"), |()| !must_differ), "{}: {outcome:?}", case.name);
+        assert!(
+            outcome.as_ref().map_or_else(|error| error.to_string().contains("Lava has"), |()| !must_differ),
+            "{}: {outcome:?}",
+            case.name
+        );
     }
 }

@@ -35,33 +35,59 @@ impl Case {
         for (key, expected) in self.json["expected"].as_object().unwrap() {
             let (process, member) = key.split_once('.').unwrap();
             match member {
-                "s_out" => spikes.push((key, net.add(key, Monitor::spikes(net.port(process, Some(member))?))?, expected)),
+                "s_out" => spikes.push((
+                    key,
+                    net.add(key, Monitor::spikes(net.port(process, Some(member))?))?,
+                    expected,
+                )),
                 "a_out" => {
                     let port = net.port(process, Some(member))?;
                     traces.push((key, net.add(key, Monitor::activation(port))?, expected));
                     if self.is_fixed() {
                         // A monitored output is computed on the host, so integrators bring the cores' synapses in.
-                        let probe = net.add(&format!("{key} probe"), SigmaDelta::new(net.shape(port)?).integer(true))?;
+                        let probe = net
+                            .add(&format!("{key} probe"), SigmaDelta::new(net.shape(port)?).integer(true))?;
                         net.connect(port, probe.a_in)?;
-                        sums.push((key, net.add(&format!("{key} sum"), Monitor::var(probe.sigma))?, expected));
+                        sums.push((
+                            key,
+                            net.add(&format!("{key} sum"), Monitor::var(probe.sigma))?,
+                            expected,
+                        ));
                     }
                 }
                 _ => {
-                    let var = net.var(process, &member.replace("tag_1", "tags").replace("tag_2", "delays"))?;
+                    let var =
+                        net.var(process, &member.replace("tag_1", "tags").replace("tag_2", "delays"))?;
                     traces.push((key, net.add(key, Monitor::var(var))?, expected));
                 }
             }
         }
         let mut sim = net.compile(config)?;
-        for process in self.json["processes"].as_array().unwrap().iter().filter(|process| process["kind"] != "Source" && !is_connection(process)) {
+        for process in self.json["processes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|process| process["kind"] != "Source" && !is_connection(process))
+        {
             let placement = sim.placement(process["name"].as_str().unwrap())?;
-            ensure!(placement.is_some_and(|placement| placement.backend == config.backend), "{} is misplaced", process["name"]);
+            ensure!(
+                placement.is_some_and(|placement| placement.backend == config.backend),
+                "{} is misplaced",
+                process["name"]
+            );
         }
         sim.run(steps(self.json["steps"].as_u64().unwrap()))?;
 
         for (key, monitor, expected) in spikes {
-            let ours = sim.read(monitor)?.iter().flat_map(|spike| [spike.step as f64, spike.neuron as f64, spike.value]);
-            let events = expected.as_array().unwrap().iter().flat_map(|event| numbers(event).into_iter().chain([1.0]).take(3));
+            let ours = sim
+                .read(monitor)?
+                .iter()
+                .flat_map(|spike| [spike.step as f64, spike.neuron as f64, spike.value]);
+            let events = expected
+                .as_array()
+                .unwrap()
+                .iter()
+                .flat_map(|event| numbers(event).into_iter().chain([1.0]).take(3));
             self.compare(key, ours.collect(), events.collect(), 3)?;
         }
         for (key, monitor, expected) in traces {
@@ -69,19 +95,35 @@ impl Case {
             self.compare(key, ours.iter().copied().collect(), numbers(expected), ours.ncols())?;
         }
         for (key, monitor, expected) in sums {
-            let (totals, width) = (Vec::from_iter(sim.read(monitor)?.values().iter().copied()), sim.read(monitor)?.elements().len());
-            let gains = totals.iter().enumerate().map(|(place, total)| total - place.checked_sub(width).map_or(0.0, |before| totals[before]));
+            let (totals, width) = (
+                Vec::from_iter(sim.read(monitor)?.values().iter().copied()),
+                sim.read(monitor)?.elements().len(),
+            );
+            let gains = totals
+                .iter()
+                .enumerate()
+                .map(|(place, total)| total - place.checked_sub(width).map_or(0.0, |before| totals[before]));
             self.compare(key, gains.collect(), numbers(expected), width)?;
         }
         Ok(())
     }
 
     fn compare(&self, key: &str, ours: Vec<f64>, theirs: Vec<f64>, width: usize) -> Result<()> {
-        ensure!(ours.len() == theirs.len(), "{key} has {} rows, and Lava has {}", ours.len() / width, theirs.len() / width);
+        ensure!(
+            ours.len() == theirs.len(),
+            "{key} has {} rows, and Lava has {}",
+            ours.len() / width,
+            theirs.len() / width
+        );
         let slack = self.third_factor_slack(key);
         for (place, (ours, theirs)) in ours.into_iter().zip(theirs).enumerate() {
             let tolerance = if self.is_fixed() { 0.0 } else { 1e-9 * theirs.abs().max(1.0) + slack };
-            ensure!((ours - theirs).abs() <= tolerance, "{key}[{}][{}] is {ours}, and Lava has {theirs}", place / width, place % width);
+            ensure!(
+                (ours - theirs).abs() <= tolerance,
+                "{key}[{}][{}] is {ours}, and Lava has {theirs}",
+                place / width,
+                place % width
+            );
         }
         Ok(())
     }
@@ -90,14 +132,21 @@ impl Case {
     /// ε = epoch / 65535, and ours do not. Each bound follows from the one before and the size of what was recorded.
     fn third_factor_slack(&self, key: &str) -> f64 {
         let processes = self.json["processes"].as_array().unwrap();
-        let Some(learner) = processes.iter().find(|process| process["learning_rule"]["factors"] == 3) else { return 0.0 };
+        let Some(learner) = processes.iter().find(|process| process["learning_rule"]["factors"] == 3) else {
+            return 0.0;
+        };
         let (preset, name) = (&learner["learning_rule"]["preset"], learner["name"].as_str().unwrap());
-        let largest = |member: &str| numbers(&self.json["expected"][format!("{name}.{member}")]).into_iter().fold(0.0, |most, x| x.abs().max(most));
+        let largest = |member: &str| {
+            numbers(&self.json["expected"][format!("{name}.{member}")])
+                .into_iter()
+                .fold(0.0, |most, x| x.abs().max(most))
+        };
         let given = |key: &str| preset[key].as_f64().unwrap().abs();
         let (steps, (process, member)) = (self.json["steps"].as_f64().unwrap(), key.split_once('.').unwrap());
         let epsilon = given("t_epoch") / 65_535.0;
         // The tag gains an error from its x0·y1 term in each epoch, and loses a fixed share of it.
-        let tag = epsilon * given("learning_rate") * given("A_minus") * largest("y1") / given("eligibility_trace_decay_tau");
+        let tag = epsilon * given("learning_rate") * given("A_minus") * largest("y1")
+            / given("eligibility_trace_decay_tau");
         let weight = steps / given("t_epoch") * largest("y2") * (tag + epsilon * largest("tag_1"));
         let input = weight * learner["weights"][0].as_array().unwrap().len() as f64;
         let memory = |decay: &str| steps.min(1.0 / self.process(process)[decay].as_f64().unwrap_or(0.0));

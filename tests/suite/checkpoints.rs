@@ -39,7 +39,9 @@ fn damaged_and_foreign_files_are_refused_and_change_nothing() {
     assert_refused(load_into(&network(2.0).0, RunConfig::cpu()), &["cells->cells", "wiring"]);
 
     let (whole, mut sim) = (std::fs::read(&path).unwrap(), run(&net, &RunConfig::cpu(), 10));
-    let (before, flipped) = (sim.get(cells.v).unwrap(), |place: usize| [&whole[..place], &[whole[place] ^ 3], &whole[place + 1..]].concat());
+    let (before, flipped) = (sim.get(cells.v).unwrap(), |place: usize| {
+        [&whole[..place], &[whole[place] ^ 3], &whole[place + 1..]].concat()
+    });
     let cases = [
         (whole[..whole.len() - 1].to_vec(), "truncated"),
         (whole[..15].to_vec(), "truncated"),

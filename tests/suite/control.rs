@@ -18,7 +18,9 @@ impl<F: Fn(&mut Context<'_>) -> Result<(), Failure> + Clone + Send + Sync + 'sta
     type Ports = ();
 
     fn build(self, process: &mut Builder<'_>) -> lava::Result<()> {
-        process.model(ProcessModel::from_fn(move |context| if context.step() == self.0 { self.1(context) } else { Ok(()) }));
+        process.model(ProcessModel::from_fn(
+            move |context| if context.step() == self.0 { self.1(context) } else { Ok(()) },
+        ));
         Ok(())
     }
 }
@@ -30,7 +32,10 @@ fn clock() -> (Network, LifPorts) {
     (net, cells)
 }
 
-fn with(step: u64, action: impl Fn(&mut Context<'_>) -> Result<(), Failure> + Clone + Send + Sync + 'static) -> Network {
+fn with(
+    step: u64,
+    action: impl Fn(&mut Context<'_>) -> Result<(), Failure> + Clone + Send + Sync + 'static,
+) -> Network {
     let mut net = clock().0;
     net.add("actor", At(step, action)).unwrap();
     net
@@ -90,8 +95,14 @@ fn a_process_that_fails_panics_or_blocks_is_named_with_its_step() {
     for threads in [1, 3] {
         let mut config = on_threads(&RunConfig::cpu(), threads);
         let outcome = |net: Network, config: &RunConfig| net.compile(config).unwrap().run(steps(50));
-        assert_refused(outcome(with(7, |_| Err("no signal".into())), &config), &["`actor` failed in step 7", "no signal"]);
-        assert_refused(outcome(with(8, |_| panic!("out of luck")), &config), &["`actor` failed in step 8", "out of luck"]);
+        assert_refused(
+            outcome(with(7, |_| Err("no signal".into())), &config),
+            &["`actor` failed in step 7", "no signal"],
+        );
+        assert_refused(
+            outcome(with(8, |_| panic!("out of luck")), &config),
+            &["`actor` failed in step 8", "out of luck"],
+        );
         let trespass = with(0, move |context| {
             context.fire(foreign.s_out, 0);
             Ok(())
@@ -112,7 +123,9 @@ fn a_reset_starts_a_trial_afresh_and_keeps_the_weights() {
     let mut net = Network::new(ms(1.0));
     let cue = net.add("cue", firing_at(1, &[(0, 0), (4, 0)])).unwrap();
     let cell = net.add("cell", integrators(1).sigma(100.0)).unwrap();
-    let free = net.project(cue.s_out, cell.a_in, SparseConn::one_to_one().weight(8.0).delay(steps(2)).adjustable()).unwrap();
+    let free = net
+        .project(cue.s_out, cell.a_in, SparseConn::one_to_one().weight(8.0).delay(steps(2)).adjustable())
+        .unwrap();
     net.project(cue.s_out, cell.a_in, SparseConn::one_to_one().weight(0.5).delay(steps(2))).unwrap();
     let spikes = net.add("spikes", Monitor::spikes(cue.s_out)).unwrap();
     for config in all_configs() {
@@ -121,14 +134,18 @@ fn a_reset_starts_a_trial_afresh_and_keeps_the_weights() {
         sim.reset().unwrap();
         sim.run(steps(4)).unwrap();
         // The spike of step 4 was in flight, and is gone.
-        assert_eq!((sim.get(cell.sigma).unwrap(), events(sim.read(spikes).unwrap())), (vec![102.5], vec![(0, 0), (4, 0), (5, 0)]));
+        assert_eq!(
+            (sim.get(cell.sigma).unwrap(), events(sim.read(spikes).unwrap())),
+            (vec![102.5], vec![(0, 0), (4, 0), (5, 0)])
+        );
     }
 }
 
 #[test]
 fn live_frames_go_in_and_come_out_and_a_pause_ends_the_wait() {
     let mut net = Network::new(ms(1.0));
-    let ((injector, sender), (extractor, receiver)) = (Injector::activation(2, Channel::default()), Extractor::spikes(2, Channel::default()));
+    let ((injector, sender), (extractor, receiver)) =
+        (Injector::activation(2, Channel::default()), Extractor::spikes(2, Channel::default()));
     let (input, output) = (net.add("in", injector.waiting()).unwrap(), net.add("out", extractor).unwrap());
     let cells = net.add("cells", SigmaDelta::new(2).relu(false)).unwrap();
     net.connect(input, cells.a_in).unwrap();
@@ -147,7 +164,8 @@ fn live_frames_go_in_and_come_out_and_a_pause_ends_the_wait() {
 fn an_asynchronous_process_answers_in_its_own_time_and_its_failure_is_named() {
     let mut net = Network::new(ms(1.0));
     let cue = net.add("cue", firing_at(3, &[(0, 0), (0, 2)])).unwrap();
-    let counter = AsyncProcess::new(3, 1, |input, output| Ok(output.send([input.receive()?.iter().sum::<f64>()])?));
+    let counter =
+        AsyncProcess::new(3, 1, |input, output| Ok(output.send([input.receive()?.iter().sum::<f64>()])?));
     let counter = net.add("counter", counter).unwrap();
     net.connect(cue.s_out, counter.s_in).unwrap();
     let answers = net.add("answers", Monitor::spikes(counter.s_out)).unwrap();
@@ -158,7 +176,10 @@ fn an_asynchronous_process_answers_in_its_own_time_and_its_failure_is_named() {
     assert_eq!(sim.read(answers).unwrap().iter().map(|spike| spike.value).collect::<Vec<_>>(), [2.0]);
 
     net.add("broken", AsyncProcess::new(1, 1, |_, _| panic!("lost the link"))).unwrap();
-    assert_refused(net.compile(&RunConfig::cpu()).unwrap().run(steps(1 << 32)), &["`broken` failed", "lost the link"]);
+    assert_refused(
+        net.compile(&RunConfig::cpu()).unwrap().run(steps(1 << 32)),
+        &["`broken` failed", "lost the link"],
+    );
 }
 
 #[test]
@@ -166,7 +187,11 @@ fn the_closed_loop_holds_its_cart_at_the_target_on_every_backend() {
     for config in all_configs() {
         let path = closed_loop::steer(&config).unwrap();
         for (target, end) in [(1.0, path.len() / 2), (-0.5, path.len())] {
-            assert!(path[end - 200..end].iter().all(|(_, position)| (position - target).abs() < 0.1), "{:?}", path[end - 1]);
+            assert!(
+                path[end - 200..end].iter().all(|(_, position)| (position - target).abs() < 0.1),
+                "{:?}",
+                path[end - 1]
+            );
         }
     }
 }

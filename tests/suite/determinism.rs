@@ -29,8 +29,22 @@ struct Recipe {
 
 fn recipes(kinds: std::ops::Range<u8>) -> impl Strategy<Value = Recipe> {
     let size = prop_oneof![4 => 1..90_usize, 1 => 1025..1200_usize];
-    let link = (0..4_usize, 0..4_usize, 0..4_u8, any::<[bool; 2]>(), 0..6_u64, prop_oneof![0..1_u64, 0..9_u64, 60..80_u64]);
-    let link = link.prop_map(|(from, to, rule, [inhibits, varied], least, spread)| Link { from, to, rule, inhibits, varied, delays: (least, least + spread) });
+    let link = (
+        0..4_usize,
+        0..4_usize,
+        0..4_u8,
+        any::<[bool; 2]>(),
+        0..6_u64,
+        prop_oneof![0..1_u64, 0..9_u64, 60..80_u64],
+    );
+    let link = link.prop_map(|(from, to, rule, [inhibits, varied], least, spread)| Link {
+        from,
+        to,
+        rule,
+        inhibits,
+        varied,
+        delays: (least, least + spread),
+    });
     (any::<u64>(), prop::collection::vec((kinds, size), 1..4), prop::collection::vec(link, 1..6))
         .prop_map(|(seed, populations, links)| Recipe { seed, populations, links })
 }
@@ -63,14 +77,25 @@ fn build(recipe: &Recipe) -> lava::Result<Built> {
             1 => add!(IzhikevichPop::new(size).a(0.02..0.1).i_const(0.0..9.0), a_in, 1.0),
             2 => add!(LifExp::new(size).i_e_pa(300.0..500.0).t_ref_ms(1.0), excitatory, 200.0),
             3 => add!(LifCond::new(size).i_e_pa(420.0).v(-70.0..-55.0), excitatory, 2.0),
-            4 => add!(LifRefractory::new(size).integer(true).du(1500).dv(300).vth(90).refractory_period(3), a_in, 16.0),
+            4 => add!(
+                LifRefractory::new(size).integer(true).du(1500).dv(300).vth(90).refractory_period(3),
+                a_in,
+                16.0
+            ),
             5 => add!(TernaryLif::new(size).du(0.3).dv(0.1).vth_hi(5.0).vth_lo(-4.0), a_in, 1.0),
             6 => add!(Atrlif::new(size).theta_0(2.0..5.0), a_in, 2.0),
             7 => add!(RfIz::new(size).period(5.0..20.0), a_real_in, 1.0),
             _ => add!(SigmaDelta::new(size).vth(3.0), a_in, 0.5),
         }
     }
-    let drives = (0..inputs.len()).map(|to| Link { from: 0, to, rule: 0, inhibits: false, varied: false, delays: recipe.links[0].delays });
+    let drives = (0..inputs.len()).map(|to| Link {
+        from: 0,
+        to,
+        rule: 0,
+        inhibits: false,
+        varied: false,
+        delays: recipe.links[0].delays,
+    });
     let mut connections = Vec::new();
     for (index, link) in drives.chain(recipe.links.iter().cloned()).enumerate() {
         let (from, to, name) = (link.from % outputs.len(), link.to % inputs.len(), format!("c{index}"));
@@ -82,10 +107,19 @@ fn build(recipe: &Recipe) -> lava::Result<Built> {
             _ => SparseConn::random((12.0 / sources as f64).min(0.6)),
         };
         let exact = recipe.populations[to].0 == 0;
-        let weights = if link.varied && !exact { Values::from(unit.min(0.0)..unit.max(0.0)) } else { Values::from(unit) };
+        let weights = if link.varied && !exact {
+            Values::from(unit.min(0.0)..unit.max(0.0))
+        } else {
+            Values::from(unit)
+        };
         let sparse = sparse.weight(weights).delay(steps(link.delays.0)..steps(link.delays.1));
         let sparse = if link.varied && link.rule != 1 { sparse.graded(Format::new(8, 2)) } else { sparse };
-        net.project_as(&name, outputs[from], input, if link.rule == 3 { sparse.adjustable() } else { sparse })?;
+        net.project_as(
+            &name,
+            outputs[from],
+            input,
+            if link.rule == 3 { sparse.adjustable() } else { sparse },
+        )?;
         connections.push((name, from, to + 1));
     }
     let monitor = |(index, port)| net.add(&format!("spikes{index}"), Monitor::spikes(port));
@@ -113,8 +147,11 @@ fn evaluate(built: &Built, sim: &Simulation) -> Vec<Vec<(u64, usize)>> {
             }
         }
         for (&(_, from, to), synapses) in built.connections.iter().zip(&synapses) {
-            for (_, synapse) in synapses.iter().filter(|(source, _)| spikes[from].binary_search(&(step, *source)).is_ok()) {
-                arrivals[to][step as usize + 1 + synapse.delay as usize][synapse.target as usize] += synapse.weight;
+            for (_, synapse) in
+                synapses.iter().filter(|(source, _)| spikes[from].binary_search(&(step, *source)).is_ok())
+            {
+                arrivals[to][step as usize + 1 + synapse.delay as usize][synapse.target as usize] +=
+                    synapse.weight;
             }
         }
     }
@@ -128,7 +165,13 @@ fn outcome(net: &Network, config: &RunConfig, cut: u64) -> (String, Vec<(String,
 }
 
 fn settings(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 60, ..Default::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 60,
+        ..Default::default()
+    }
 }
 
 proptest! {
@@ -203,13 +246,25 @@ fn monitors_and_unrelated_processes_change_nothing() {
         let noise = net.add("noise", PoissonSource::new(50, hz(80.0))).unwrap();
         let cells = net.add("cells", IzhikevichPop::new(60).i_const(2.0..6.0)).unwrap();
         for source in [noise.s_out, cells.s_out] {
-            let synapses = net.project(source, cells.a_in, SparseConn::random(0.3).weight(-0.2..0.5).delay(ms(1.0)..ms(2.0))).unwrap();
+            let synapses = net
+                .project(
+                    source,
+                    cells.a_in,
+                    SparseConn::random(0.3).weight(-0.2..0.5).delay(ms(1.0)..ms(2.0)),
+                )
+                .unwrap();
             if crowded {
                 net.add(&format!("{source:?} sums"), Monitor::activation(synapses.a_out)).unwrap();
-                net.add(&format!("{source:?} vars"), Monitor::vars([synapses.weights, cells.u]).every(steps(7))).unwrap();
+                net.add(
+                    &format!("{source:?} vars"),
+                    Monitor::vars([synapses.weights, cells.u]).every(steps(7)),
+                )
+                .unwrap();
             }
         }
         run(&net, config, 800).get(cells.v).unwrap()
     };
-    crate::support::all_configs().iter().for_each(|config| assert_eq!(voltages(true, config), voltages(false, config)));
+    crate::support::all_configs()
+        .iter()
+        .for_each(|config| assert_eq!(voltages(true, config), voltages(false, config)));
 }

@@ -53,7 +53,10 @@ fn names_are_unique() {
 #[test]
 fn handles_belong_to_their_network() {
     let ((mut net, own), (_, foreign)) = (network(), network());
-    assert_refused(net.project(foreign.s_out, own.a_in, SparseConn::one_to_one()), &["`cells.a_in`", "another network", "`add`"]);
+    assert_refused(
+        net.project(foreign.s_out, own.a_in, SparseConn::one_to_one()),
+        &["`cells.a_in`", "another network", "`add`"],
+    );
     assert_refused(net.add("monitor", Monitor::var(foreign.v)), &["another network"]);
     let mut sim = net.compile(&RunConfig::cpu()).unwrap();
     assert_refused(sim.set(foreign.dopamine, 1.0), &["another network"]);
@@ -82,16 +85,31 @@ fn a_missing_model_is_named_with_those_that_exist() {
 fn parameters_are_finite_and_in_range() {
     let cpu = RunConfig::cpu();
     assert_refused(compile(IzhikevichPop::new(2).a(f64::NAN), &cpu), &["`subject`", "`a`", "NaN", "finite"]);
-    assert_refused(compile(IzhikevichPop::new(2).d([1.0, 2.0, 3.0]), &cpu), &["`d`", "3 values", "2 elements"]);
-    assert_refused(compile(IzhikevichPop::new(2).tau_syn_ms([1.0, -1.0]), &cpu), &["tau_syn_ms >= dt", "-1", "neuron 1"]);
-    assert_refused(compile(IzhikevichPop::new(2).i_const(500.0), &fixed()), &["`i_const`", "500", "-128", "f64"]);
+    assert_refused(
+        compile(IzhikevichPop::new(2).d([1.0, 2.0, 3.0]), &cpu),
+        &["`d`", "3 values", "2 elements"],
+    );
+    assert_refused(
+        compile(IzhikevichPop::new(2).tau_syn_ms([1.0, -1.0]), &cpu),
+        &["tau_syn_ms >= dt", "-1", "neuron 1"],
+    );
+    assert_refused(
+        compile(IzhikevichPop::new(2).i_const(500.0), &fixed()),
+        &["`i_const`", "500", "-128", "f64"],
+    );
     assert_refused(compile(IzhikevichPop::new(0), &cpu), &["`size`", "from 1"]);
     assert_refused(compile(PoissonSource::new(1, hz(9000.0)), &cpu), &["`rate_hz`", "once a step"]);
     assert_refused(compile(Lif::new(1).du(2047), &cpu), &["`du`", "integer units"]);
     assert_refused(compile(SparseConn::random(1.5).between(2, 2), &cpu), &["`probability`", "0 to 1"]);
     assert_refused(compile(SparseConn::random(0.5), &cpu), &["`between`"]);
-    assert_refused(compile(SparseConn::one_to_one().between(2, 2).delay(ms(-1.0)), &cpu), &["`delay`", "negative"]);
-    assert_refused(compile(SparseConn::one_to_one().between(2, 2).delay(seconds(100.0)), &cpu), &["`delay`", "65534"]);
+    assert_refused(
+        compile(SparseConn::one_to_one().between(2, 2).delay(ms(-1.0)), &cpu),
+        &["`delay`", "negative"],
+    );
+    assert_refused(
+        compile(SparseConn::one_to_one().between(2, 2).delay(seconds(100.0)), &cpu),
+        &["`delay`", "65534"],
+    );
     assert_refused(Network::new(ms(0.0)).add("cells", Lif::new(1)), &["dt", "positive"]);
 }
 
@@ -103,16 +121,28 @@ fn a_refused_set_or_run_changes_nothing() {
     assert_refused(sim.set(cells.v, f64::INFINITY), &["`v`", "finite"]);
     assert_refused(sim.run(ms(-1.0)), &["duration", "0 or more"]);
     assert_refused(sim.run(ms(1e300)), &["too large"]);
-    assert_eq!((sim.get(cells.i_const).unwrap(), sim.get(cells.v).unwrap(), sim.steps()), (vec![0.0; 4], vec![-65.0; 4], 0));
+    assert_eq!(
+        (sim.get(cells.i_const).unwrap(), sim.get(cells.v).unwrap(), sim.steps()),
+        (vec![0.0; 4], vec![-65.0; 4], 0)
+    );
 }
 
 #[test]
 fn config_keys_and_values_are_checked() {
-    assert_refused(RunConfig::from_toml("\nbakend = 'cpu'"), &["line 2", "`bakend`", "did you mean `backend`"]);
+    assert_refused(
+        RunConfig::from_toml("\nbakend = 'cpu'"),
+        &["line 2", "`bakend`", "did you mean `backend`"],
+    );
     assert_refused(RunConfig::from_toml("backend = 'loihi'"), &["`backend`", "did you mean `loihi2`"]);
-    assert_refused(RunConfig::from_toml("[loihi]\ncompartment_per_core = 3"), &["line 2", "`compartments_per_core`"]);
+    assert_refused(
+        RunConfig::from_toml("[loihi]\ncompartment_per_core = 3"),
+        &["line 2", "`compartments_per_core`"],
+    );
     assert_refused(RunConfig::from_toml("\n\nthreads = 0"), &["line 3", "`threads`", "give 1"]);
-    assert_refused(network().0.compile(&RunConfig::from_toml("process.cels.backend = 'cpu'").unwrap()), &["did you mean `cells`"]);
+    assert_refused(
+        network().0.compile(&RunConfig::from_toml("process.cels.backend = 'cpu'").unwrap()),
+        &["did you mean `cells`"],
+    );
 }
 
 #[test]
@@ -143,6 +173,10 @@ fn fixed_point_reports_what_it_clips_and_erases() {
         // -2^22 a step passes -(2^23 - 1) in the second of five steps, in each of two neurons.
         let sim = crate::support::run(&net, &config, 5);
         assert_eq!(sim.saturations().unwrap(), [("cells".to_owned(), 8)]);
-        assert!(sim.warnings()[0].contains("erases 1") && sim.warnings()[0].contains("from 0.25 to 0"), "{:?}", sim.warnings());
+        assert!(
+            sim.warnings()[0].contains("erases 1") && sim.warnings()[0].contains("from 0.25 to 0"),
+            "{:?}",
+            sim.warnings()
+        );
     }
 }

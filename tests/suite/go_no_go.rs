@@ -17,11 +17,16 @@ const REFERENCE: [(f64, [f64; 3], (f64, f64), &str); 3] = [
 
 fn assert_in_bands(seeds: std::ops::RangeInclusive<u64>) {
     let circuit = example::circuit().unwrap();
-    for (config, seed) in seeds.flat_map(|seed| all_configs().map(|config| (config.threads(1).seed(seed), seed))) {
+    for (config, seed) in
+        seeds.flat_map(|seed| all_configs().map(|config| (config.threads(1).seed(seed), seed)))
+    {
         let trials = REFERENCE.map(|(dopamine, ..)| circuit.trial(&config, dopamine).unwrap());
         for (trial, (dopamine, means, (low, high), decision)) in trials.iter().zip(REFERENCE) {
-            let (rates, place) = (&trial.rates_hz, format!("seed {seed}, dopamine {dopamine}, {}", trial.sim.precision()));
-            for ((rate, mean), share) in [rates[0], rates[1], rates[3]].into_iter().zip(means).zip([0.2, 0.2, 0.35]) {
+            let (rates, place) =
+                (&trial.rates_hz, format!("seed {seed}, dopamine {dopamine}, {}", trial.sim.precision()));
+            for ((rate, mean), share) in
+                [rates[0], rates[1], rates[3]].into_iter().zip(means).zip([0.2, 0.2, 0.35])
+            {
                 assert!((rate / mean - 1.0).abs() <= share, "{place}: {rates:?}");
             }
             assert!((low..high).contains(&rates[5]), "{place}: {rates:?}");

@@ -8,11 +8,19 @@ use crate::support::{all_configs, assert_refused, events, firing_at, fixed, inte
 const INTEGER: WeightFormat = WeightFormat::integer(0);
 
 /// A learning connection whose two sides fire when they are told to, into neurons that only listen.
-fn rig(dense: DenseConn, rule: LearningRule, pre: &[(u64, usize)], post: &[(u64, usize)]) -> (Network, LearningPorts) {
+fn rig(
+    dense: DenseConn,
+    rule: LearningRule,
+    pre: &[(u64, usize)],
+    post: &[(u64, usize)],
+) -> (Network, LearningPorts) {
     let mut net = Network::new(ms(1.0));
     let synapses = net.add("synapses", dense.learning(rule)).unwrap();
-    let [sources, targets] = [net.shape(synapses.s_in), net.shape(synapses.a_out)].map(|shape| shape.unwrap().size());
-    for (name, port, size, spikes) in [("pre", synapses.s_in, sources, pre), ("post", synapses.plasticity.s_in_bap, targets, post)] {
+    let [sources, targets] =
+        [net.shape(synapses.s_in), net.shape(synapses.a_out)].map(|shape| shape.unwrap().size());
+    for (name, port, size, spikes) in
+        [("pre", synapses.s_in, sources, pre), ("post", synapses.plasticity.s_in_bap, targets, post)]
+    {
         let source = net.add(name, firing_at(size, spikes)).unwrap();
         net.connect(source.s_out, port).unwrap();
     }
@@ -22,12 +30,17 @@ fn rig(dense: DenseConn, rule: LearningRule, pre: &[(u64, usize)], post: &[(u64,
 }
 
 fn feed(net: &mut Network, port: InPort<Spikes>, spikes: &[(u64, f64)]) {
-    let source = net.add("signal", SpikeTimes::graded(1, spikes.iter().map(|&(step, value)| (steps(step + 1), 0, value)))).unwrap();
+    let source = net
+        .add("signal", SpikeTimes::graded(1, spikes.iter().map(|&(step, value)| (steps(step + 1), 0, value))))
+        .unwrap();
     net.connect(source.s_out, port).unwrap();
 }
 
 fn assert_close(ours: &[f64], expected: &[f64]) {
-    assert!(ours.len() == expected.len() && ours.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{ours:?} {expected:?}");
+    assert!(
+        ours.len() == expected.len() && ours.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12),
+        "{ours:?} {expected:?}"
+    );
 }
 
 #[test]
@@ -37,17 +50,26 @@ fn the_stdp_window_strengthens_pre_before_post_at_the_rates_as_given() {
     let rule = LearningRule::stdp(0.1, -0.15, ms(10.0), ms(20.0));
     let (net, synapses) = rig(DenseConn::new(Array2::<f64>::zeros((80, 1))), rule, &[(50, 0)], &post);
     let changes = run(&net, &RunConfig::cpu(), 100).get(synapses.weights).unwrap();
-    let window = |&lag: &i64| 16.0 * if lag > 0 { 0.1 * (-lag as f64 / 10.0).exp() } else { -0.15 * (lag as f64 / 20.0).exp() };
+    let window = |&lag: &i64| {
+        16.0 * if lag > 0 { 0.1 * (-lag as f64 / 10.0).exp() } else { -0.15 * (lag as f64 / 20.0).exp() }
+    };
     assert_close(&changes, &lags.iter().map(window).collect::<Vec<_>>());
 
     let points = lags.iter().map(|&lag| lag as f64).zip(changes);
-    let chart = lava::io::plot::Chart::new("STDP window").x_label("post − pre (ms)").y_label("change of weight").line("", points);
-    lava::io::plot::Figure::new("").panel(chart).save(concat!(env!("CARGO_TARGET_TMPDIR"), "/stdp_window.svg")).unwrap();
+    let chart = lava::io::plot::Chart::new("STDP window")
+        .x_label("post − pre (ms)")
+        .y_label("change of weight")
+        .line("", points);
+    lava::io::plot::Figure::new("")
+        .panel(chart)
+        .save(concat!(env!("CARGO_TARGET_TMPDIR"), "/stdp_window.svg"))
+        .unwrap();
 }
 
 #[test]
 fn a_second_post_spike_adds_the_triplet_term() {
-    let rule = LearningRule::stdp(0.01, -0.01, ms(10.0), ms(10.0)).with_triplets(0.002, -0.003, ms(50.0), ms(40.0));
+    let rule =
+        LearningRule::stdp(0.01, -0.01, ms(10.0), ms(10.0)).with_triplets(0.002, -0.003, ms(50.0), ms(40.0));
     let (net, synapses) = rig(DenseConn::new(array![[0.0]]), rule, &[(0, 0)], &[(5, 0), (15, 0)]);
     let trace = |age: f64, tau: f64| 16.0 * (-age / tau).exp();
     let expected = 0.01 * trace(5.0, 10.0) + trace(15.0, 10.0) * (0.01 + 0.002 * trace(10.0, 40.0));
@@ -68,7 +90,9 @@ fn a_reward_reaches_every_synapse_with_its_sign() {
     let rule = LearningRule::new().dw("r0*r1").trace(RuleTrace::R1, 2.0, steps(0)).epoch(steps(3));
     let (mut net, synapses) = rig(DenseConn::new(array![[10, 20]]).weight_format(INTEGER), rule, &[], &[]);
     feed(&mut net, synapses.plasticity.s_in_reward, &[(1, 5.0), (6, -1.0)]);
-    all_configs().iter().for_each(|config| assert_eq!(run(&net, config, 12).get(synapses.weights).unwrap(), [18.0, 28.0]));
+    all_configs()
+        .iter()
+        .for_each(|config| assert_eq!(run(&net, config, 12).get(synapses.weights).unwrap(), [18.0, 28.0]));
 }
 
 #[test]
@@ -83,7 +107,11 @@ fn integer_variables_stop_at_what_their_bits_hold() {
     let rule = LearningRule::new().dw("-7*2^8*u0").dt("-7*2^8*u0").dd("7*2^8*u0");
     let (net, synapses) = rig(DenseConn::new(array![[0]]).weight_format(INTEGER), rule, &[], &[]);
     let sim = run(&net, &RunConfig::loihi2(), 4);
-    assert_eq!([synapses.weights, synapses.plasticity.tags, synapses.plasticity.delays].map(|var| sim.get(var).unwrap()[0]), [-256.0, -256.0, 255.0]);
+    assert_eq!(
+        [synapses.weights, synapses.plasticity.tags, synapses.plasticity.delays]
+            .map(|var| sim.get(var).unwrap()[0]),
+        [-256.0, -256.0, 255.0]
+    );
 }
 
 #[test]
@@ -94,13 +122,20 @@ fn a_learned_delay_holds_spikes_back_within_the_reserved_room() {
     let dense = DenseConn::new(array![[2]]).weight_format(INTEGER).delay(steps(1)).max_delay(steps(6));
     net.project(cue.s_out, cell.a_in, dense.learning(LearningRule::new().dd("2*x0"))).unwrap();
     let spikes = net.add("spikes", Monitor::spikes(cell.s_out)).unwrap();
-    all_configs().iter().for_each(|config| assert_eq!(events(run(&net, config, 50).read(spikes).unwrap()), [2, 14, 26, 37].map(|step| (step, 0))));
+    all_configs().iter().for_each(|config| {
+        assert_eq!(events(run(&net, config, 50).read(spikes).unwrap()), [2, 14, 26, 37].map(|step| (step, 0)))
+    });
 }
 
 #[test]
 fn learning_can_be_switched_and_watched_and_the_chip_counts_only_what_it_touches() {
     let rule = LearningRule::new().dw("x0 + 2*y0");
-    let (mut net, synapses) = rig(DenseConn::new(Array2::<i32>::zeros((3, 5))).weight_format(INTEGER), rule, &[(0, 0), (1, 0), (2, 0)], &[(2, 0)]);
+    let (mut net, synapses) = rig(
+        DenseConn::new(Array2::<i32>::zeros((3, 5))).weight_format(INTEGER),
+        rule,
+        &[(0, 0), (1, 0), (2, 0)],
+        &[(2, 0)],
+    );
     let weights = net.add("weights", Monitor::var(synapses.weights).only([0])).unwrap();
     let mut sim = net.compile(&RunConfig::loihi2()).unwrap();
     for on in [true, false, true, true] {
@@ -113,20 +148,33 @@ fn learning_can_be_switched_and_watched_and_the_chip_counts_only_what_it_touches
 
 #[test]
 fn the_mean_of_integer_learning_over_seeds_follows_the_float_result() {
-    let (pre, post) = ([(0, 0), (9, 0), (22, 0), (30, 0)], [3, 12, 17, 33].map(|step| (0..50).map(move |target| (step, target))));
+    let (pre, post) = (
+        [(0, 0), (9, 0), (22, 0), (30, 0)],
+        [3, 12, 17, 33].map(|step| (0..50).map(move |target| (step, target))),
+    );
     let post: Vec<_> = post.into_iter().flatten().collect();
     for epoch in [1, 4] {
         let rule = LearningRule::stdp(0.5, -0.25, ms(4.0), ms(8.0)).epoch(steps(epoch));
         let learned = |format, seed| {
-            let (net, synapses) = rig(DenseConn::new(Array2::from_elem((50, 1), 100)).weight_format(format), rule.clone(), &pre, &post);
+            let (net, synapses) = rig(
+                DenseConn::new(Array2::from_elem((50, 1), 100)).weight_format(format),
+                rule.clone(),
+                &pre,
+                &post,
+            );
             run(&net, &RunConfig::cpu().seed(seed), 40).get(synapses.weights).unwrap()
         };
-        let (exact, seeds): (f64, Vec<Vec<f64>>) = (learned(WeightFormat::real(), 0)[0], (0..100).map(|seed| learned(INTEGER, seed)).collect());
+        let (exact, seeds): (f64, Vec<Vec<f64>>) =
+            (learned(WeightFormat::real(), 0)[0], (0..100).map(|seed| learned(INTEGER, seed)).collect());
         assert!(seeds[0].iter().any(|&weight| weight != seeds[0][0]), "each synapse draws its own numbers");
         let means: Vec<f64> = seeds.iter().map(|weights| weights.iter().sum::<f64>() / 50.0).collect();
         let mean = means.iter().sum::<f64>() / 100.0;
-        let standard_error = (means.iter().map(|each| (each - mean).powi(2)).sum::<f64>() / 99.0 / 100.0).sqrt();
-        assert!((mean - exact).abs() < 4.0 * standard_error && (exact - 100.0).abs() > 30.0 * standard_error, "{mean} {exact} {standard_error}");
+        let standard_error =
+            (means.iter().map(|each| (each - mean).powi(2)).sum::<f64>() / 99.0 / 100.0).sqrt();
+        assert!(
+            (mean - exact).abs() < 4.0 * standard_error && (exact - 100.0).abs() > 30.0 * standard_error,
+            "{mean} {exact} {standard_error}"
+        );
     }
 }
 
@@ -141,7 +189,14 @@ fn recurrent(sparse: bool) -> (Network, LearningPorts) {
         let pairs = SparseConn::pairs((0..1500).map(|index| (index % 30, index / 30))).weight(40);
         net.project(noise.s_out, cells.a_in, pairs.delay(delays).weight_format(INTEGER).learning(rule))
     } else {
-        net.project(noise.s_out, cells.a_in, DenseConn::new(Array2::from_elem((50, 30), 40)).delay(delays).weight_format(INTEGER).learning(rule))
+        net.project(
+            noise.s_out,
+            cells.a_in,
+            DenseConn::new(Array2::from_elem((50, 30), 40))
+                .delay(delays)
+                .weight_format(INTEGER)
+                .learning(rule),
+        )
     };
     net.add("spikes", Monitor::spikes(cells.s_out)).unwrap();
     (net, synapses.unwrap())
@@ -150,9 +205,14 @@ fn recurrent(sparse: bool) -> (Network, LearningPorts) {
 #[test]
 fn learning_is_the_same_dense_or_sparse_on_any_backend_and_across_a_checkpoint() {
     let ((net, synapses), folder) = (recurrent(false), tempfile::tempdir().unwrap());
-    let outcome = |sim: &Simulation, ports: LearningPorts| (sim.spike_digest().unwrap(), [ports.weights, ports.plasticity.tags].map(|var| sim.get(var).unwrap()));
+    let outcome = |sim: &Simulation, ports: LearningPorts| {
+        (sim.spike_digest().unwrap(), [ports.weights, ports.plasticity.tags].map(|var| sim.get(var).unwrap()))
+    };
     let expected = outcome(&run(&net, &fixed(), 400), synapses);
-    assert!(expected.1[0].iter().any(|&weight| weight > 50.0) && expected.1[0].iter().any(|&weight| weight < 30.0));
+    assert!(
+        expected.1[0].iter().any(|&weight| weight > 50.0)
+            && expected.1[0].iter().any(|&weight| weight < 30.0)
+    );
     let (sparse_net, sparse) = recurrent(true);
     assert_eq!(outcome(&run(&sparse_net, &fixed(), 400), sparse), expected);
     let mut chip = RunConfig::loihi2();
@@ -168,11 +228,19 @@ fn learning_is_the_same_dense_or_sparse_on_any_backend_and_across_a_checkpoint()
 
 #[test]
 fn bad_rules_are_refused_with_the_place() {
-    let add = |format, rule: LearningRule| Network::new(ms(1.0)).add("plastic", DenseConn::new(array![[1]]).weight_format(format).learning(rule));
-    assert_refused(add(INTEGER, LearningRule::new().dw("x0 * y1 * z")), &["`plastic`", "unknown symbol `z`", "  x0 * y1 * z\n            ^"]);
+    let add = |format, rule: LearningRule| {
+        Network::new(ms(1.0)).add("plastic", DenseConn::new(array![[1]]).weight_format(format).learning(rule))
+    };
+    assert_refused(
+        add(INTEGER, LearningRule::new().dw("x0 * y1 * z")),
+        &["`plastic`", "unknown symbol `z`", "  x0 * y1 * z\n            ^"],
+    );
     assert_refused(add(INTEGER, LearningRule::new().dw("2^-12*x0")), &["2^-7"]);
     assert_refused(add(INTEGER, LearningRule::new().epoch(steps(64))), &["`epoch`", "63"]);
-    assert_refused(add(INTEGER, LearningRule::new().trace(RuleTrace::X1, 0.5, ms(3.0))), &["`x1`", "whole number"]);
+    assert_refused(
+        add(INTEGER, LearningRule::new().trace(RuleTrace::X1, 0.5, ms(3.0))),
+        &["`x1`", "whole number"],
+    );
     let real = rig(DenseConn::new(array![[1.0]]), LearningRule::new().dw("x0"), &[], &[]).0;
     assert_refused(real.compile(&RunConfig::loihi2()), &["`synapses`", "integer weights"]);
 }

@@ -1,9 +1,8 @@
 //! End-to-end tests of the library, in one binary to save link time.
 
+mod checkpoints;
 mod chip;
 mod compare;
-mod papers;
-mod checkpoints;
 mod connections;
 mod control;
 mod determinism;
@@ -12,5 +11,6 @@ mod go_no_go;
 mod lava_differences;
 mod learning;
 mod neurons;
+mod papers;
 mod process_model;
 mod support;

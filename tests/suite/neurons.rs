@@ -20,8 +20,12 @@ fn izhikevich_takes_its_first_steps_as_worked_out_by_hand() {
         let sim = run(&net, &config, 2);
         // Step 0: dv = 169 - 325 + 140 + 13 + 10 = 7. Step 1: dv = 164.480625 - 320.625 + 163 + 4·1.5, du = 0.02·0.175.
         let expected = [-64.125, -62.518046875, -13.0, -12.9995625];
-        for (ours, expected) in [v, u].iter().flat_map(|&trace| sim.read(trace).unwrap().of(0)).zip(expected) {
-            assert!((ours - expected).abs() < if sim.precision() == Precision::F64 { 1e-12 } else { 3e-4 }, "{ours} {expected}");
+        for (ours, expected) in [v, u].iter().flat_map(|&trace| sim.read(trace).unwrap().of(0)).zip(expected)
+        {
+            assert!(
+                (ours - expected).abs() < if sim.precision() == Precision::F64 { 1e-12 } else { 3e-4 },
+                "{ours} {expected}"
+            );
         }
     }
 }
@@ -29,20 +33,50 @@ fn izhikevich_takes_its_first_steps_as_worked_out_by_hand() {
 #[test]
 fn lif_exp_matches_nest() {
     let paths = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/nest")).unwrap();
-    let cases: Vec<Value> = paths.map(|path| serde_json::from_slice(&std::fs::read(path.unwrap().path()).unwrap()).unwrap()).collect();
+    let cases: Vec<Value> = paths
+        .map(|path| serde_json::from_slice(&std::fs::read(path.unwrap().path()).unwrap()).unwrap())
+        .collect();
     assert_eq!(cases.len(), 32);
     for case in cases {
-        let list = |key: &str| case[key].as_array().unwrap().iter().map(|x| x.as_f64().unwrap()).collect::<Vec<_>>();
-        let (number, param) = (|key: &str| case[key].as_f64().unwrap(), |key: &str| case["params"][key].as_f64().unwrap_or(2.0));
+        let list =
+            |key: &str| case[key].as_array().unwrap().iter().map(|x| x.as_f64().unwrap()).collect::<Vec<_>>();
+        let (number, param) = (
+            |key: &str| case[key].as_f64().unwrap(),
+            |key: &str| case["params"][key].as_f64().unwrap_or(2.0),
+        );
         let mut net = Network::new(ms(number("dt_ms")));
-        let membrane = LifExp::new(1).c_m_pf(param("C_m")).tau_m_ms(param("tau_m")).e_l_mv(param("E_L")).i_e_pa(param("I_e"));
-        let cell = membrane.v_th_mv(param("V_th")).v_reset_mv(param("V_reset")).t_ref_ms(param("t_ref")).tau_syn_ex_ms(param("tau_syn_ex"));
+        let membrane = LifExp::new(1)
+            .c_m_pf(param("C_m"))
+            .tau_m_ms(param("tau_m"))
+            .e_l_mv(param("E_L"))
+            .i_e_pa(param("I_e"));
+        let cell = membrane
+            .v_th_mv(param("V_th"))
+            .v_reset_mv(param("V_reset"))
+            .t_ref_ms(param("t_ref"))
+            .tau_syn_ex_ms(param("tau_syn_ex"));
         let cell = net.add("cell", cell).unwrap();
-        let input = net.add("input", SpikeTimes::new(1, list("input_ms").into_iter().map(|time| (ms(time), 0)))).unwrap();
-        net.project(input.s_out, cell.excitatory, SparseConn::one_to_one().weight(number("weight_pa")).delay(ms(number("delay_ms")))).unwrap();
-        let (voltage, spikes) = (net.add("v", Monitor::var(cell.v)).unwrap(), net.add("spikes", Monitor::spikes(cell.s_out)).unwrap());
+        let input = net
+            .add("input", SpikeTimes::new(1, list("input_ms").into_iter().map(|time| (ms(time), 0))))
+            .unwrap();
+        net.project(
+            input.s_out,
+            cell.excitatory,
+            SparseConn::one_to_one().weight(number("weight_pa")).delay(ms(number("delay_ms"))),
+        )
+        .unwrap();
+        let (voltage, spikes) = (
+            net.add("v", Monitor::var(cell.v)).unwrap(),
+            net.add("spikes", Monitor::spikes(cell.s_out)).unwrap(),
+        );
         let sim = run(&net, &RunConfig::cpu(), list("v_mv").len() as u64);
-        let worst = sim.read(voltage).unwrap().of(0).iter().zip(list("v_mv")).fold(0.0, |worst, (ours, nest)| (ours - nest).abs().max(worst));
+        let worst = sim
+            .read(voltage)
+            .unwrap()
+            .of(0)
+            .iter()
+            .zip(list("v_mv"))
+            .fold(0.0, |worst, (ours, nest)| (ours - nest).abs().max(worst));
         assert!(worst <= 1e-6, "{worst} mV off for {}", case["params"]);
         assert_eq!(sim.read(spikes).unwrap().times_ms(0), list("spikes_ms"));
     }
@@ -51,10 +85,14 @@ fn lif_exp_matches_nest() {
 #[test]
 fn lif_exp_is_exact_when_its_time_constants_are_equal() {
     let mut net = Network::new(ms(0.1));
-    let cells = net.add("cells", LifExp::new(2).tau_m_ms(10.0).tau_syn_ex_ms([10.0, 10.0 + 1e-12]).i_ex(250.0)).unwrap();
+    let cells = net
+        .add("cells", LifExp::new(2).tau_m_ms(10.0).tau_syn_ex_ms([10.0, 10.0 + 1e-12]).i_ex(250.0))
+        .unwrap();
     // The alpha function: I/C·t·exp(-t/τ) at t = τ.
     let expected = -70.0 + 10.0 / std::f64::consts::E;
-    assert!(run(&net, &RunConfig::cpu(), 100).get(cells.v).unwrap().iter().all(|v| (v - expected).abs() < 1e-10));
+    assert!(
+        run(&net, &RunConfig::cpu(), 100).get(cells.v).unwrap().iter().all(|v| (v - expected).abs() < 1e-10)
+    );
 }
 
 #[test]
@@ -64,14 +102,18 @@ fn lif_cond_pulls_toward_each_reversal_potential() {
     for config in all_configs() {
         // The leak gives -10/10 mV a ms, and the synapses (10·60 - 4·25)/250.
         let sim = run(&net, &config, 1);
-        assert!((sim.get(cell.v).unwrap()[0] - -59.9).abs() < 1e-4 && (sim.get(cell.g_ex).unwrap()[0] - 9.5).abs() < 1e-3);
+        assert!(
+            (sim.get(cell.v).unwrap()[0] - -59.9).abs() < 1e-4
+                && (sim.get(cell.g_ex).unwrap()[0] - 9.5).abs() < 1e-3
+        );
     }
 }
 
 #[test]
 fn poisson_sources_keep_their_rate_and_window_and_agree_across_backends() {
     let mut net = Network::new(ms(0.5));
-    let sources = net.add("sources", PoissonSource::new(500, hz(40.0)).start(ms(100.0)).stop(ms(600.0))).unwrap();
+    let sources =
+        net.add("sources", PoissonSource::new(500, hz(40.0)).start(ms(100.0)).stop(ms(600.0))).unwrap();
     let spikes = net.add("spikes", Monitor::spikes(sources.s_out)).unwrap();
     let [float, _, fixed, chip] = all_configs().map(|config| run(&net, &config, 1400).take(spikes).unwrap());
     assert!(float == fixed && float == chip);
@@ -85,9 +127,14 @@ fn poisson_sources_keep_their_rate_and_window_and_agree_across_backends() {
 #[test]
 fn a_spike_time_falls_in_the_step_that_covers_it() {
     let mut net = Network::new(ms(0.1));
-    let source = net.add("source", SpikeTimes::new(4, [(ms(0.31), 3), (ms(0.0), 0), (ms(0.1), 1), (ms(0.3), 2)])).unwrap();
+    let source = net
+        .add("source", SpikeTimes::new(4, [(ms(0.31), 3), (ms(0.0), 0), (ms(0.1), 1), (ms(0.3), 2)]))
+        .unwrap();
     let spikes = net.add("spikes", Monitor::spikes(source.s_out)).unwrap();
-    assert_eq!(events(run(&net, &RunConfig::cpu(), 9).read(spikes).unwrap()), [(0, 0), (0, 1), (2, 2), (3, 3)]);
+    assert_eq!(
+        events(run(&net, &RunConfig::cpu(), 9).read(spikes).unwrap()),
+        [(0, 0), (0, 1), (2, 2), (3, 3)]
+    );
 }
 
 #[test]

@@ -18,7 +18,8 @@ impl Process for Pair {
 
     fn build(self, process: &mut Builder<'_>) -> lava::Result<Self::Ports> {
         let (input, inside) = process.shared_input("s_in", 2)?;
-        let (relay, counter) = (process.add("relay", Lif::new(2).du(1.0).vth(0.5))?, process.add("counter", integrators(2))?);
+        let (relay, counter) =
+            (process.add("relay", Lif::new(2).du(1.0).vth(0.5))?, process.add("counter", integrators(2))?);
         process.project(inside, relay.a_in, SparseConn::one_to_one())?;
         process.project(inside, counter.a_in, SparseConn::one_to_one())?;
         Ok((input, process.forward_port("s_out", relay.s_out)?, process.forward_var("count", counter.sigma)?))
@@ -40,7 +41,10 @@ fn hierarchical_processes_forward_ports_and_vars_and_take_their_parents_config()
         assert_eq!(sim.get(net.var("second", "count").unwrap()).unwrap(), [0.0, 2.0]);
     }
     let sim = net.compile(&split).unwrap();
-    assert_eq!(["first/relay", "second/relay"].map(|name| sim.placement(name).unwrap().unwrap().backend), [Backend::Cpu, Backend::Loihi2]);
+    assert_eq!(
+        ["first/relay", "second/relay"].map(|name| sim.placement(name).unwrap().unwrap().backend),
+        [Backend::Cpu, Backend::Loihi2]
+    );
 }
 
 /// After step `at`, notes the last element of a Var and writes `value` to all of it.
@@ -81,11 +85,13 @@ impl Step for Poke {
 fn several_reference_ports_reach_one_process_at_the_same_step_everywhere() {
     let mut net = Network::new(ms(1.0));
     let cells = net.add("cells", Lif::new(40).bias_mant(1.0).vth(1000.0)).unwrap();
-    let pokes = [("a", 2, 50.0, cells.v), ("b", 2, 100.0, cells.v), ("c", 4, 10.0, cells.bias_mant)].map(|(name, at, value, var)| {
-        let (port, seen) = net.add(name, Poke { at, value, handles: None }).unwrap();
-        net.refer(port, var).unwrap();
-        seen
-    });
+    let pokes = [("a", 2, 50.0, cells.v), ("b", 2, 100.0, cells.v), ("c", 4, 10.0, cells.bias_mant)].map(
+        |(name, at, value, var)| {
+            let (port, seen) = net.add(name, Poke { at, value, handles: None }).unwrap();
+            net.refer(port, var).unwrap();
+            seen
+        },
+    );
     let voltage = net.add("v", Monitor::var(cells.v).only([39])).unwrap();
     for config in all_configs().iter().flat_map(|config| [1, 3].map(|threads| on_threads(config, threads))) {
         // Both read the state from before the phase, and the later one's write stands.
@@ -102,7 +108,10 @@ fn a_reference_port_must_refer_to_something_and_write_what_fits() {
     let (port, _) = net.add("poke", Poke { at: 3, value: 7.0, handles: None }).unwrap();
     assert_refused(net.compile(&RunConfig::cpu()), &["`poke`", "`target`", "refer"]);
     net.refer(port, cells.du).unwrap();
-    assert_refused(net.compile(&RunConfig::cpu()).unwrap().run(steps(9)), &["`poke` failed in step 3", "`cells`", "`du`"]);
+    assert_refused(
+        net.compile(&RunConfig::cpu()).unwrap().run(steps(9)),
+        &["`poke` failed in step 3", "`cells`", "`du`"],
+    );
 }
 
 /// Turns each spike into activation within the step, and counts them.
@@ -112,7 +121,8 @@ impl Process for Amplifier {
     type Ports = (InPort<Spikes>, OutPort<Activation>, Var<i32>);
 
     fn build(self, process: &mut Builder<'_>) -> lava::Result<Self::Ports> {
-        let (input, output, count) = (process.input("s_in", 1)?, process.output("a_out", 1)?, process.var("count", 1, 0)?);
+        let (input, output, count) =
+            (process.input("s_in", 1)?, process.output("a_out", 1)?, process.var("count", 1, 0)?);
         process.model(ProcessModel::from_fn(move |context| {
             let spikes = context.spikes(input).len() as i32;
             context.send(output, 0, 20.0 * f64::from(spikes));
@@ -134,7 +144,10 @@ fn a_host_process_sits_between_populations_with_no_delay() {
     let spikes = net.add("spikes", Monitor::spikes(follower.s_out)).unwrap();
     for config in all_configs() {
         let mut sim = run(&net, &on_threads(&config, 2), 7);
-        assert_eq!((events(sim.read(spikes).unwrap()), sim.get(count).unwrap()), (vec![(2, 0), (5, 0)], vec![2]));
+        assert_eq!(
+            (events(sim.read(spikes).unwrap()), sim.get(count).unwrap()),
+            (vec![(2, 0), (5, 0)], vec![2])
+        );
         assert_refused(sim.set(count, 0.5), &["`count`", "whole numbers"]);
     }
 }

@@ -8,8 +8,9 @@ pub(crate) fn fixed() -> RunConfig {
 
 /// `f64`, `f32`, fixed point and the chip, from the files that users get.
 pub(crate) fn all_configs() -> [RunConfig; 4] {
-    ["cpu", "cpu-f32", "cpu-fixed", "loihi2"]
-        .map(|name| RunConfig::from_file(format!("{}/examples/configs/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap())
+    ["cpu", "cpu-f32", "cpu-fixed", "loihi2"].map(|name| {
+        RunConfig::from_file(format!("{}/examples/configs/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    })
 }
 
 pub(crate) fn on_threads(config: &RunConfig, threads: usize) -> RunConfig {

@@ -130,7 +130,11 @@ impl Builder<'_> {
     }
 
     /// Declares an input that several children can hear, at no cost. Connect them to the second handle.
-    pub fn shared_input<T: Payload>(&mut self, name: &str, shape: impl Into<Shape>) -> Result<(InPort<T>, OutPort<T>)> {
+    pub fn shared_input<T: Payload>(
+        &mut self,
+        name: &str,
+        shape: impl Into<Shape>,
+    ) -> Result<(InPort<T>, OutPort<T>)> {
         let shape = shape.into();
         let outer: InPort<T> = self.port(name, shape.clone(), PortRole::Relay)?;
         let inner: OutPort<T> = self.port(name, shape, PortRole::View)?;
