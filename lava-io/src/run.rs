@@ -216,6 +216,7 @@ impl Run<'_> {
             saturations: simulation.saturations()?,
             warnings: simulation.warnings(),
             files: Vec::new(),
+            loihi: simulation.chip_report()?,
         })
     }
 }

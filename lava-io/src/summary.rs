@@ -3,6 +3,7 @@
 use std::fmt;
 
 use lava_core::{Backend, Precision};
+use lava_loihi_backend::ChipReport;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
@@ -83,6 +84,9 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// The recordings that were saved, as paths from their folder.
     pub files: Vec<String>,
+    /// Placement, counted events and estimates, if anything ran on the chip.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loihi: Option<ChipReport>,
 }
 
 fn as_map<S: Serializer>(
@@ -149,12 +153,11 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { backend, precision, threads, seed, dt_ms, duration_ms, .. } = self;
-        let plural = if *threads == 1 { "" } else { "s" };
-        writeln!(
-            f,
-            "{} on {backend} in {precision}, {threads} thread{plural}, seed {seed}\n",
-            printable(&self.network)
-        )?;
+        let several = |number: usize, what: &str| {
+            format!("{} {what}{}", count(number), if number == 1 { "" } else { "s" })
+        };
+        let threads = several(*threads, "thread");
+        writeln!(f, "{} on {backend} in {precision}, {threads}, seed {seed}\n", printable(&self.network))?;
         match self.rate_table() {
             table if table.is_empty() => {
                 writeln!(f, "No spikes were recorded: give a process `record = [\"spikes\"]`.\n")?
@@ -170,6 +173,15 @@ impl fmt::Display for Summary {
         if self.steps > 0 {
             let (step_us, speed) = (self.run_s * 1e6 / self.steps as f64, duration_ms / 1e3 / self.run_s);
             write!(f, ": {} µs a step, {} × real time", brief(step_us), brief(speed))?;
+        }
+        if let Some(chip) = &self.loihi {
+            let (time, energy) = (brief(chip.step_us), brief(chip.energy_uj_per_step));
+            write!(
+                f,
+                "\nchip       {} on {}; an estimated {time} µs and {energy} µJ a step",
+                several(chip.cores, "core"),
+                several(chip.chips, "chip")
+            )?;
         }
         write!(f, "\ndigest     {}", self.spike_digest)
     }

@@ -6,6 +6,7 @@ mod console;
 mod input;
 mod interrupt;
 mod kinds;
+mod map;
 mod progress;
 mod run;
 
@@ -43,6 +44,7 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Compare(compare::Compare),
+    Map(map::Map),
     Kinds(kinds::Kinds),
 }
 
@@ -53,6 +55,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Run(command) => command.execute(&console),
         Command::Check(command) => command.execute(&console),
         Command::Compare(command) => command.execute(&console),
+        Command::Map(command) => command.execute(&console),
         Command::Kinds(command) => command.execute(&console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

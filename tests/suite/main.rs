@@ -2,6 +2,7 @@
 
 mod checkpoints;
 mod chip;
+mod command;
 mod compare;
 mod connections;
 mod control;

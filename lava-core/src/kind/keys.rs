@@ -46,6 +46,13 @@ impl<'a> Keys<'a> {
         }
     }
 
+    /// The table that `key` holds, if it is given. Any key of it that is not `known` is an error.
+    pub fn table(&self, key: &str, known: &[&str]) -> Result<Option<Self>> {
+        let Some(item) = self.item(key) else { return Ok(None) };
+        let table = Self::new(self.origin, format!("{}, `{key}`", self.owner), item)?;
+        table.allow_only(known.iter().copied()).map(|()| Some(table))
+    }
+
     /// The key `size`: a number of neurons, or a list of the lengths of their axes.
     pub fn size(&self) -> Result<Shape> {
         self.require("size")

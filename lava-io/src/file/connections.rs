@@ -7,6 +7,7 @@ use lava_core::{Delays, Format, Keys, Kind, Shape, Values, ms};
 use lava_procs::{ConvConn, DenseConn, SparseConn};
 use ndarray::{Array2, ArrayD, Ix2, Ix4};
 
+use super::learning::MaybeLearning;
 use crate::Result;
 use crate::data::{Layout, Wiring, read_wiring};
 
@@ -27,18 +28,31 @@ macro_rules! coded {
     }};
 }
 
-pub(crate) fn kinds() -> Vec<Kind> {
-    let keys = |own: &[&'static str]| [own, &SHARED].concat();
-    let kinds = [
-        Kind::connection(USUAL, &keys(&[&["weight"], &RULES[..], &["layout"]].concat()), sparse),
-        Kind::connection("dense", &keys(&["weights"]), dense).required(&["weights"]),
+/// Makes the kind of a connection that can learn, from a function that reads its other keys.
+macro_rules! plastic_kind {
+    ($name:expr, $keys:expr, $type:ident, $read:ident) => {
         Kind::connection(
-            "conv",
-            &keys(&["kernel", "stride", "padding", "dilation", "groups", "correlate"]),
-            conv,
+            $name,
+            &[$keys, &SHARED[..], &["max_delay_ms", "learning"]].concat(),
+            |keys, sources, targets| {
+                let connection = $read(keys, sources, targets)?;
+                let connection = keys
+                    .apply("max_delay_ms", connection, |connection, most| connection.max_delay(ms(most)))?;
+                MaybeLearning::new(keys, connection, $type::learning)
+            },
         )
-        .required(&["kernel"])
-        .key_for("weights", "kernel"),
+        .key_for("max_delay", "max_delay_ms")
+    };
+}
+
+pub(crate) fn kinds() -> Vec<Kind> {
+    let sparse_keys = [&["weight"], &RULES[..], &["layout"]].concat();
+    let conv_keys =
+        [&["kernel", "stride", "padding", "dilation", "groups", "correlate"][..], &SHARED].concat();
+    let kinds = [
+        plastic_kind!(USUAL, &sparse_keys[..], SparseConn, sparse),
+        plastic_kind!("dense", &["weights"][..], DenseConn, dense).required(&["weights"]),
+        Kind::connection("conv", &conv_keys, conv).required(&["kernel"]).key_for("weights", "kernel"),
     ];
     kinds.map(|kind| kind.key_for("delay", "delay_ms")).into()
 }

@@ -2,6 +2,7 @@
 
 mod connections;
 mod document;
+mod learning;
 mod source;
 
 use std::collections::HashMap;
@@ -29,7 +30,8 @@ const RECORD_KEYS: [&str; 3] = ["record", "record_neurons", "record_interval_ms"
 pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
     let began = std::time::Instant::now();
     let bytes = read_file(path, MOST_BYTES)?;
-    let text = decode(&bytes).map_err(|reason| in_file(path, reason))?;
+    let text = decode(&bytes)
+        .or_else(|reason| document::with_legacy_comments(&bytes).ok_or_else(|| in_file(path, reason)))?;
     let text =
         text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     let document = document::parse(path, &text)?;
@@ -55,7 +57,10 @@ pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
     match top.item("connect").map(|item| &item.value) {
         None => {}
         Some(Value::List(items)) => {
-            for item in items {
+            // A bare link may end at a port of a connection that comes later in the file.
+            let (links, others): (Vec<_>, Vec<_>) =
+                items.iter().partition(|item| matches!(&item.value, Value::Table(keys) if keys.len() == 2));
+            for item in others.into_iter().chain(links) {
                 tables.extend(reader.add_connection(item)?);
             }
         }
@@ -189,6 +194,7 @@ impl<'a> Reader<'a> {
         added.map_err(|error| match error {
             Error::File { .. } => error,
             Error::Parameter { .. } => self.source.locate(error),
+            Error::LearningRule { .. } => keys.invalid("learning", error),
             _ => keys.fault(error),
         })
     }

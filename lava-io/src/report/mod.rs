@@ -1,6 +1,7 @@
 //! The report of a run: one HTML page that needs no other file and has no script.
 
 mod activity;
+mod chip;
 mod sketch;
 
 use lava_runtime::RunConfig;
@@ -91,6 +92,10 @@ pub(crate) fn render(
     page.table(&summary.rate_table());
     activity::add(&mut page, summary, sketches, experiment);
 
+    if let Some(report) = &summary.loihi {
+        chip::add(&mut page, report);
+    }
+
     page.heading("How it was run");
     let warned = if summary.warnings.is_empty() { " There were no warnings." } else { "" };
     page.note(&format!("lava {}, spike digest {}.{warned}", env!("CARGO_PKG_VERSION"), summary.spike_digest));
@@ -105,14 +110,24 @@ pub(crate) fn render(
     page.0 + "</body>\n</html>\n"
 }
 
-/// TOML that repeats the run: the backend, precision and seed, and whatever else differs from the defaults.
+/// TOML that repeats the run: the seed, the backend and whatever else differs from the defaults.
 fn config_text(config: &RunConfig, summary: &Summary) -> String {
-    let as_table = |config: &RunConfig| {
-        let mut config = config.clone();
+    let as_table = |mut config: RunConfig| {
         config.seed = None;
         toml::Table::try_from(config).unwrap_or_default()
     };
-    let (mut given, defaults) = (as_table(config), as_table(&RunConfig::default()));
-    given.retain(|key, value| key == "backend" || defaults.get(key) != Some(value));
+    let (mut given, mut defaults) = (as_table(config.clone()), as_table(RunConfig::default()));
+    defaults.remove("backend");
+    remove_defaults(&mut given, &defaults);
     format!("seed = {}\n{given}", summary.seed)
+}
+
+fn remove_defaults(given: &mut toml::Table, defaults: &toml::Table) {
+    given.retain(|key, value| match (value, defaults.get(key)) {
+        (toml::Value::Table(inner), Some(toml::Value::Table(defaults))) => {
+            remove_defaults(inner, defaults);
+            !inner.is_empty()
+        }
+        (value, default) => Some(&*value) != default,
+    });
 }

@@ -26,7 +26,7 @@ impl TraceFile {
     pub(super) fn append(&mut self, trace: &Trace) -> Result<()> {
         self.shape = [self.shape[0] + trace.steps().len(), trace.elements().len()];
         self.values.append(trace.values().iter().copied())?;
-        self.times.append(trace.times_ms().into_iter())
+        self.times.append(trace.times_ms().into_iter().map(super::tidy_time))
     }
 
     pub(super) fn finish(self) -> Result<Vec<AtomicFile>> {

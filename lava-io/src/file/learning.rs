@@ -1,0 +1,99 @@
+//! The `learning` table of a connection.
+
+use lava_core::internal::document::Value;
+use lava_core::model::{LearningRule, RuleTrace};
+use lava_core::{Activation, Builder, Connection, InPort, Keys, OutPort, Process, Shape, Spikes, ms};
+
+use crate::Result;
+
+const KEYS: [&str; 7] = ["stdp", "triplets", "reward_modulated", "dw", "dt", "dd", "epoch_ms"];
+
+/// The rule of a connection, if it has one.
+fn rule(connection: &Keys<'_>) -> Result<Option<LearningRule>> {
+    let known: Vec<&str> = KEYS.into_iter().chain(RuleTrace::ALL.iter().map(|trace| trace.name())).collect();
+    let Some(keys) = connection.table("learning", &known)? else { return Ok(None) };
+    if !["stdp", "dw", "dt", "dd"].iter().any(|key| keys.has(key)) {
+        return Err(keys.fault("nothing would change: give `stdp`, `dw`, `dt` or `dd`"));
+    }
+    for (first, second) in [("stdp", "dw"), ("reward_modulated", "dt")] {
+        if keys.has(first) && keys.has(second) {
+            return Err(keys.invalid(second, format!("`{first}` sets this rule too; keep one or the other")));
+        }
+    }
+    let mut rule = match numbers(&keys, "stdp", ["a_plus", "a_minus", "tau_plus_ms", "tau_minus_ms"])? {
+        Some([plus, minus, tau_plus, tau_minus]) => {
+            LearningRule::stdp(plus, minus, ms(tau_plus), ms(tau_minus))
+        }
+        None => LearningRule::new(),
+    };
+    rule = keys.apply("dw", rule, |rule, text: String| rule.dw(&text))?;
+    rule = keys.apply("dt", rule, |rule, text: String| rule.dt(&text))?;
+    rule = keys.apply("dd", rule, |rule, text: String| rule.dd(&text))?;
+    rule = keys.apply("epoch_ms", rule, |rule, epoch| rule.epoch(ms(epoch)))?;
+    if let Some([plus, minus, tau_x, tau_y]) =
+        numbers(&keys, "triplets", ["a3_plus", "a3_minus", "tau_x_ms", "tau_y_ms"])?
+    {
+        rule = rule.with_triplets(plus, minus, ms(tau_x), ms(tau_y));
+    }
+    if let Some([rate, decay]) = numbers(&keys, "reward_modulated", ["rate", "decay"])? {
+        rule = rule.reward_modulated(rate, decay);
+    }
+    for &trace in RuleTrace::ALL {
+        if let Some(Value::Text(_)) = keys.item(trace.name()).map(|item| &item.value) {
+            keys.choice(trace.name(), &[("third_factor", ())])?;
+            rule = rule.third_factor(trace);
+        } else if let Some([impulse, tau]) = numbers(&keys, trace.name(), ["impulse", "tau_ms"])? {
+            rule = rule.trace(trace, impulse, ms(tau));
+        }
+    }
+    Ok(Some(rule))
+}
+
+/// The table `key`, which must have just these numbers.
+fn numbers<const N: usize>(keys: &Keys<'_>, key: &str, names: [&str; N]) -> Result<Option<[f64; N]>> {
+    let Some(table) = keys.table(key, &names)? else { return Ok(None) };
+    let mut numbers = [0.0; N];
+    for (number, name) in numbers.iter_mut().zip(names) {
+        *number = table.require(name)?;
+    }
+    Ok(Some(numbers))
+}
+
+/// One type for a connection with or without a rule, as a kind needs.
+pub(super) enum MaybeLearning<F, L> {
+    Fixed(F),
+    Learning(L),
+}
+
+impl<F, L> MaybeLearning<F, L> {
+    pub(super) fn new(keys: &Keys<'_>, connection: F, learning: fn(F, LearningRule) -> L) -> Result<Self> {
+        Ok(match rule(keys)? {
+            Some(rule) => Self::Learning(learning(connection, rule)),
+            None => Self::Fixed(connection),
+        })
+    }
+}
+
+impl<F: Connection, L: Connection> Process for MaybeLearning<F, L> {
+    type Ports = (InPort<Spikes>, OutPort<Activation>);
+
+    fn build(self, process: &mut Builder<'_>) -> Result<Self::Ports> {
+        match self {
+            Self::Fixed(connection) => connection.build(process).map(|ports| F::ends(&ports)),
+            Self::Learning(connection) => connection.build(process).map(|ports| L::ends(&ports)),
+        }
+    }
+}
+
+impl<F: Connection, L: Connection> Connection for MaybeLearning<F, L> {
+    fn fit(self, sources: &Shape, targets: &Shape) -> Self {
+        match self {
+            Self::Fixed(connection) => Self::Fixed(connection.fit(sources, targets)),
+            Self::Learning(connection) => Self::Learning(connection.fit(sources, targets)),
+        }
+    }
+
+    fn ends(ports: &Self::Ports) -> Self::Ports {
+        *ports
+    }
+}

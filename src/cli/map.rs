@@ -1,0 +1,69 @@
+//! `lava map`.
+
+use anyhow::bail;
+use clap::Args;
+use lava_core::{Backend, Error, ms, steps};
+use lava_runtime::RunConfig;
+use serde_json::json;
+
+use super::input::Input;
+use super::{Console, progress};
+
+/// Enough activity for an estimate, and quick on a large network.
+const SAMPLE_STEPS: u64 = 2_000;
+
+const EXAMPLES: &str = "\
+Examples:
+  lava map network.toml
+  lava map network.toml --config loihi1.toml --all
+  lava map network.toml --duration-ms 0          placement only
+  lava map network.toml --microcode cortex
+
+Without --config the chip is the default Loihi 2.";
+
+/// Place a network on the chip, and estimate the time and energy of a step
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Map {
+    #[command(flatten)]
+    input: Input,
+    /// Count events over this much time [default: the file's duration, up to 2,000 steps]
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    duration_ms: Option<f64>,
+    /// List every process, connection and core, and each constant with its source
+    #[arg(long)]
+    all: bool,
+    /// Print this process's microcode instead
+    #[arg(long, value_name = "PROCESS", conflicts_with_all = ["duration_ms", "all"])]
+    microcode: Option<String>,
+}
+
+impl Map {
+    pub(super) fn execute(self, console: &Console) -> anyhow::Result<()> {
+        let (mut experiment, config) = (self.input.experiment()?, self.input.config(RunConfig::loihi2())?);
+        let nothing_to_map = |cure: &str| Error::argument("map", format!("nothing runs on the chip; {cure}"));
+        if config.backend == Backend::Cpu
+            && config.process.values().all(|process| process.backend != Some(Backend::Loihi2))
+        {
+            bail!(nothing_to_map("leave out --config, or give one with `backend = \"loihi2\"`"));
+        }
+        if let Some(process) = &self.microcode {
+            let elsewhere = || {
+                Error::argument("--microcode", format!("`{process}` is no population of neurons on the chip"))
+            };
+            let microcode = experiment.compile(&config)?.microcode(process)?.ok_or_else(elsewhere)?;
+            return console.result(&microcode, &json!({ "process": process, "microcode": microcode }));
+        }
+
+        let dt_ms = experiment.network().dt_ms();
+        let shorter =
+            experiment.duration().filter(|duration| duration.nearest_steps(dt_ms) < SAMPLE_STEPS as f64);
+        experiment.set_duration(self.duration_ms.map(ms).or(shorter).unwrap_or(steps(SAMPLE_STEPS)));
+        let mut run = experiment.start(&config)?;
+        progress::drive(&mut run, || false)?;
+        let summary = run.finish()?;
+        console.warnings(&summary.warnings);
+        let chip = summary.loihi.as_ref().ok_or_else(|| nothing_to_map("no process has a model for it"))?;
+        console.result(if self.all { format!("{chip:#}") } else { chip.to_string() }, &summary)
+    }
+}
