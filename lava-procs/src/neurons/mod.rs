@@ -1,6 +1,7 @@
 //! Populations of neurons.
 
 mod atrlif;
+mod homeostatic_lif;
 mod izhikevich;
 mod izhikevich_cond;
 mod lava_units;
@@ -8,10 +9,13 @@ mod lif;
 mod lif_cond;
 mod lif_exp;
 mod membrane;
+mod noisy_lif;
 mod resonator;
 mod sigma_delta;
+mod tree;
 
 pub use atrlif::{Atrlif, AtrlifPorts};
+pub use homeostatic_lif::{HomeostaticLif, HomeostaticLifPorts};
 pub use izhikevich::{IzhikevichPop, IzhikevichPorts};
 pub use izhikevich_cond::{IzhikevichCond, IzhikevichCondPorts};
 pub use lif::{
@@ -20,8 +24,10 @@ pub use lif::{
 pub use lif_cond::{LifCond, LifCondPorts};
 pub(crate) use lif_exp::response;
 pub use lif_exp::{LifExp, LifExpPorts};
+pub use noisy_lif::{NoisyLif, NoisyLifPorts};
 pub use resonator::{Rf, RfIz, RfIzPorts, RfPorts};
 pub use sigma_delta::{SigmaDelta, SigmaDeltaPorts};
+pub use tree::{Compartment, CompartmentPorts, DendriticTree, DendriticTreePorts, Join};
 
 pub(crate) fn kinds() -> impl Iterator<Item = lava_core::Kind> {
     let single = [
@@ -29,6 +35,8 @@ pub(crate) fn kinds() -> impl Iterator<Item = lava_core::Kind> {
         izhikevich_cond::kind(),
         lif_exp::kind(),
         lif_cond::kind(),
+        noisy_lif::kind(),
+        homeostatic_lif::kind(),
         atrlif::kind(),
         sigma_delta::kind(),
     ];

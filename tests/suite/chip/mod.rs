@@ -1,5 +1,6 @@
 //! The emulated chip: equality with the CPU, the mapper's limits, the profiler's counts, and microcode.
 
+mod compartments;
 mod counts;
 mod equality;
 mod limits;
