@@ -15,7 +15,7 @@ pub enum ChipProfile {
     /// Programmable neurons and graded spikes.
     #[default]
     Loihi2,
-    /// The built-in leaky integrate-and-fire neuron and binary spikes. Other neurons run on the CPU.
+    /// The built-in leaky integrate-and-fire compartment and binary spikes. Other neurons run on the CPU.
     Loihi1,
 }
 

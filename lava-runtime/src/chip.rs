@@ -19,7 +19,7 @@ use crate::Simulation;
 pub(crate) fn refusal(config: &ChipConfig, layout: &Layout) -> Option<String> {
     (!config.runs(layout)).then(|| {
         format!(
-            "the `{}` profile has no microcode, only the integer leaky integrate-and-fire neuron",
+            "the `{}` profile has no microcode, only its built-in leaky integrate-and-fire compartment",
             config.profile
         )
     })

@@ -1,10 +1,11 @@
 //! The interpreter. It takes each instruction across a strip of neurons, so that decoding it costs little.
 
-use fearless_simd::{i32x16, i64x8, mask32x16, prelude::*};
+use fearless_simd::{i32x16, mask32x16, prelude::*};
 use lava_core::Random;
 use lava_core::internal::DrawKey;
 
 use super::linker::{Address, Linked, Space, Step};
+use super::product::product;
 use super::{LANES, Lanes, Tile};
 use crate::microcode::Opcode;
 
@@ -74,7 +75,7 @@ struct Strip<S> {
 struct Cursor<S> {
     simd: S,
     at: *mut Lanes,
-    /// 0 for a constant.
+    /// 0 for a value that all neurons share.
     advance: usize,
     left: u32,
     right: u32,
@@ -84,7 +85,7 @@ impl<S: Simd> Cursor<S> {
     #[inline(always)]
     fn read<const SHIFTS: bool>(&mut self) -> i32x16<S> {
         // SAFETY: `Linked` keeps addresses below counts that `run` has checked against the memories, and
-        // callers move a cursor once for each vector of the strip.
+        // callers move a cursor at most once for each vector of the strip.
         let value = i32x16::simd_from(self.simd, unsafe { (*self.at).0 });
         self.at = self.at.wrapping_add(self.advance);
         if SHIFTS { (value << self.left) >> self.right } else { value }
@@ -103,7 +104,7 @@ macro_rules! sweep {
     ($strip:ident, $step:ident, |$($name:ident $at:literal),*| $value:expr) => {{
         let mut result = $strip.cursor($step.result);
         $(let mut $name = $strip.cursor($step.operands[$at]);)*
-        for _ in 0..$strip.vectors {
+        for _ in 0..if $step.result.uniform { 1 } else { $strip.vectors } {
             $(let $name = $name.read::<SHIFTS>();)*
             result.write($value);
         }
@@ -117,7 +118,7 @@ impl<S: Simd> Strip<S> {
         Cursor {
             simd: self.simd,
             at: self.bases[space].wrapping_add(address.index as usize * self.strides[space]),
-            advance: usize::from(address.space != Space::Constants),
+            advance: usize::from(!address.uniform),
             left: address.left.into(),
             right: address.right.into(),
         }
@@ -158,12 +159,7 @@ impl<S: Simd> Strip<S> {
             Opcode::Mul if drop == 0 => sweep!(self, step, |a 0, b 1| a * b),
             Opcode::Mul => sweep!(self, step, |a 0, b 1| product::<S, false>(a, b, drop)),
             Opcode::Mulz => sweep!(self, step, |a 0, b 1| product::<S, true>(a, b, drop)),
-            Opcode::Time => {
-                let mut result = self.cursor(step.result);
-                for _ in 0..self.vectors {
-                    result.write(self.splat(clock.elapsed));
-                }
-            }
+            Opcode::Time => self.cursor(step.result).write(self.splat(clock.elapsed)),
             Opcode::Rand => self.draw(step, DrawKey::new(clock.random, clock.step, drop)),
             Opcode::St => {
                 let (mut value, mut result) = (self.cursor(step.operands[0]), self.cursor(step.result));
@@ -239,17 +235,4 @@ impl<S: Simd> Strip<S> {
         self.saturations += u64::from(self.real(vector, (over | under).to_bitmask()).count_ones());
         over.select(self.splat(high), under.select(self.splat(low), rounded << up))
     }
-}
-
-/// The low 32 bits of `a·b` over 2^`drop`, rounded half up or toward zero.
-#[inline(always)]
-fn product<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, drop: u32) -> i32x16<S> {
-    let (low, high) = a.widening_mul(b);
-    divided::<S, TOWARD_ZERO>(low, drop).narrow(divided::<S, TOWARD_ZERO>(high, drop))
-}
-
-#[inline(always)]
-fn divided<S: Simd, const TOWARD_ZERO: bool>(product: i64x8<S>, drop: u32) -> i64x8<S> {
-    let unit = 1_i64 << drop;
-    (if TOWARD_ZERO { product + ((product >> 63) & (unit - 1)) } else { product + (unit >> 1) }) >> drop
 }

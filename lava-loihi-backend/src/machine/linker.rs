@@ -19,6 +19,8 @@ pub(super) enum Space {
 pub(super) struct Address {
     pub(super) space: Space,
     pub(super) index: u32,
+    /// Whether all neurons have the same value, which is then kept, and computed, for only one vector.
+    pub(super) uniform: bool,
     pub(super) left: u8,
     pub(super) right: u8,
 }
@@ -49,6 +51,8 @@ pub(super) struct Linked {
     operands: Vec<Operand<usize>>,
     /// For each field without a word, its value.
     uniform: Vec<i32>,
+    /// While linking: for each register that holds a value shared by all neurons, the spare one that stands in for it.
+    stand_ins: Vec<Option<u32>>,
 }
 
 impl Linked {
@@ -75,6 +79,7 @@ impl Linked {
             constants: Vec::new(),
             operands: Vec::new(),
             uniform,
+            stand_ins: vec![None; 256],
         };
         linked.steps = code.iter().map(|instruction| linked.step(instruction, population)).collect();
         linked.fill_constants();
@@ -88,6 +93,12 @@ impl Linked {
             .iter_mut()
             .zip(&instruction.operands)
             .for_each(|(address, &operand)| *address = self.address(operand));
+        if let Some(register) = instruction.register {
+            let is_shared = !matches!(instruction.opcode, Opcode::In | Opcode::Rand)
+                && operands[..instruction.operands.len()].iter().all(|address| address.uniform);
+            self.stand_ins[usize::from(register)] = is_shared.then_some(self.registers as u32);
+            self.registers += usize::from(is_shared);
+        }
         let register = Place::Register(instruction.register.unwrap_or(0));
         let (place, format): (_, Format) = match instruction.opcode {
             Opcode::St => (Place::Field(name), formats.state[name]),
@@ -110,12 +121,29 @@ impl Linked {
         let plane = if let Place::Field(field) = operand.place { self.planes[field] } else { None };
         match (operand.place, plane) {
             (Place::Register(index), _) => {
-                Address { space: Space::Registers, index: index.into(), left, right }
+                let stand_in = self.stand_ins[usize::from(index)];
+                {
+                    Address {
+                        space: Space::Registers,
+                        index: stand_in.unwrap_or(index.into()),
+                        uniform: stand_in.is_some(),
+                        left,
+                        right,
+                    }
+                }
             }
-            (_, Some(plane)) => Address { space: Space::Planes, index: plane as u32, left, right },
+            (_, Some(plane)) => {
+                Address { space: Space::Planes, index: plane as u32, uniform: false, left, right }
+            }
             _ => {
                 self.operands.push(operand);
-                Address { space: Space::Constants, index: self.operands.len() as u32 - 1, left: 0, right: 0 }
+                Address {
+                    space: Space::Constants,
+                    index: self.operands.len() as u32 - 1,
+                    uniform: true,
+                    left: 0,
+                    right: 0,
+                }
             }
         }
     }

@@ -5,6 +5,7 @@ mod axons;
 mod core;
 mod interpreter;
 mod linker;
+mod product;
 mod shard;
 mod template;
 mod tile;

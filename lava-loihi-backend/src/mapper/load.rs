@@ -136,7 +136,7 @@ impl Tally {
     /// The cheapest format for these synapses onto `neurons`, and its size in bits.
     pub(crate) fn price(self, bundle: &Bundle, neurons: u64, profile: &Profile) -> (SynapseFormat, u64) {
         let each = bundle.weight_bits + bundle.extra_bits;
-        let headers = self.rows * (profile.row_header_bits + bundle.row_bits);
+        let headers = self.rows * (profile.row_header_bits + bundle.row_bits) + neurons * bundle.target_bits;
         let indexed = (SynapseFormat::Indexed, headers + self.synapses * (each + bits_for(neurons)));
         let dense = (SynapseFormat::Dense, headers + self.rows * neurons * each);
         let bitmap = (SynapseFormat::Bitmap, headers + self.rows * neurons + self.synapses * each);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use lava_core::internal::plan::{Plan, Projection};
-use lava_core::model::Convolution;
+use lava_core::model::{Convolution, RuleTrace};
 use lava_core::{Backend, Error, Result};
 
 use super::load::{Load, bits_for};
@@ -14,6 +14,11 @@ use crate::microcode::{Program, Target, WORD_BITS};
 
 /// A core should use a template at this many positions, where there are as many.
 const POSITIONS_PER_TEMPLATE: u64 = 32;
+
+/// What learning keeps (Davies et al. 2018, table 1).
+const TAG_BITS: u64 = 9;
+const TRACE_BITS: u64 = 7;
+const SPIKE_COUNT_BITS: u64 = 5;
 
 /// A kind of input axon. On a core, all connections with the same inlet share one axon for each source.
 #[derive(Clone, Debug)]
@@ -69,6 +74,8 @@ pub(crate) struct Bundle {
     pub(crate) extra_bits: u64,
     /// What a row holds besides its header and synapses.
     pub(crate) row_bits: u64,
+    /// What each target holds for it.
+    pub(crate) target_bits: u64,
 }
 
 /// A population on the chip.
@@ -212,7 +219,10 @@ impl Survey {
         let adjustable = projection.adjustable.is_some();
         let (least, most) = if adjustable { coding.range } else { (coding.store(least), coding.store(most)) };
         let is_kept = |grain: &f64| coding.store(*grain) == *grain || coding.store(-grain) == -grain;
-        let grain = (0..9).map(|bit| f64::from(1 << bit)).find(is_kept).filter(|_| coding.is_integer());
+        // Learning changes weights by less than the grain that their first values were cut to.
+        let learns = projection.adjustable.as_ref().is_some_and(|adjustable| adjustable.learning.is_some());
+        let grain =
+            (0..9).map(|bit| f64::from(1 << bit)).find(is_kept).filter(|_| coding.is_integer() && !learns);
         let steps = |weight: f64| (weight / grain.unwrap_or(1.0)).max(0.0) as u64;
         let bits = match (steps(-least), steps(most)) {
             (0, magnitude) | (magnitude, 0) => bits_for(magnitude + 1).max(1),
@@ -258,13 +268,24 @@ impl Survey {
             let inlet = *shared.entry((source, wait)).or_insert_with(|| self.inlet(source, wait, 1));
             (if projection.adjustable.is_some() { Storage::Table } else { Storage::Rows }, inlet)
         };
+        let learning = projection.adjustable.as_ref().and_then(|adjustable| adjustable.learning.as_ref());
+        let rule = learning.map(|learning| &*learning.rule);
+        let least_delay = if rule.is_some() { 0 } else { shortest };
+        let tag_bits = if rule.is_some_and(|rule| rule.keeps_tags()) { TAG_BITS } else { 0 };
+        let history_bits = |traces: &[RuleTrace]| {
+            rule.map_or(0, |rule| {
+                SPIKE_COUNT_BITS
+                    + TRACE_BITS * traces.iter().filter(|&&trace| rule.keeps_trace(trace)).count() as u64
+            })
+        };
         resident.bundles.push(Bundle {
             projection: index,
             inlet,
             storage,
             weight_bits: self.weight_bits(&projection)?,
-            extra_bits: bits_for(u64::from(longest.saturating_sub(shortest)) + 1),
-            row_bits: 0,
+            extra_bits: bits_for(u64::from(longest.saturating_sub(least_delay)) + 1) + tag_bits,
+            row_bits: history_bits(&[RuleTrace::X1, RuleTrace::X2]),
+            target_bits: history_bits(&[RuleTrace::Y1, RuleTrace::Y2, RuleTrace::Y3]),
         });
         Ok(())
     }

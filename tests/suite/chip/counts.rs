@@ -177,3 +177,28 @@ fn the_report_does_not_depend_on_the_workers() -> lava::Result<()> {
     assert_eq!(serde_json::to_value(&one).unwrap()["cores"], 13);
     Ok(())
 }
+
+#[test]
+fn learning_takes_memory_and_is_counted() -> lava::Result<()> {
+    let mut net = Network::new(ms(1.0));
+    let (source, target) = (net.add("source", pacemakers(2))?, net.add("target", pacemakers(3))?);
+    let rule = lava::model::LearningRule::new().dw("x1 * y0").dt("x0").trace(
+        lava::model::RuleTrace::X1,
+        16.0,
+        steps(4),
+    );
+    net.project(
+        source.s_out,
+        target.a_in,
+        whole(DenseConn::new(Array2::from_elem((3, 2), 2))).learning(rule),
+    )?;
+    let report = report(&run(&net, &chip(""), 10));
+    let connection = &report.connections[0];
+    // Two rows with a header, a spike count and a trace; six weights with their tags; three spike counts.
+    assert_eq!(connection.synapse_bits, 2 * (16 + 5 + 7) + 6 * (connection.weight_bits + 9) + 3 * 5);
+    assert_eq!((connection.weight_bits, connection.synaptic_ops), (9, 60));
+    assert!(
+        connection.learning_updates >= 60 && connection.learning_updates == report.events.learning_updates
+    );
+    Ok(())
+}
