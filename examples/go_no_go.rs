@@ -4,6 +4,8 @@
 //! (SNr) falls silent and releases the action: Go. When it is low, the SNr fires faster: No-Go.
 
 mod common;
+#[path = "go_no_go/estimates.rs"]
+mod estimates;
 #[path = "go_no_go/sweep.rs"]
 pub(crate) mod sweep;
 
@@ -133,6 +135,7 @@ fn main() -> anyhow::Result<()> {
 
     let mut table = format!("dopamine{}  decision\n", NUCLEI.map(|(name, ..)| format!("{name:>9}")).concat());
     let (mut conditions, mut figure) = (Vec::new(), Figure::new("Go/No-Go").columns(3));
+    let mut reports = Vec::new();
     for trial in &trials {
         let decision = decision(trial, &trials[1]);
         let rates: String = trial.rates_hz.iter().map(|rate| format!("{rate:9.1}")).collect();
@@ -142,8 +145,11 @@ fn main() -> anyhow::Result<()> {
             .zip(&trial.rates_hz)
             .map(|(nucleus, rate)| (nucleus.0.into(), json!(rate)))
             .collect();
-        let digest = trial.sim.spike_digest()?;
-        conditions.push(json!({ "dopamine": trial.dopamine, "rates_hz": rates, "decision": decision, "spike_digest": digest }));
+        let (digest, loihi) = (trial.sim.spike_digest()?, trial.sim.chip_report()?);
+        conditions.push(json!({
+            "dopamine": trial.dopamine, "rates_hz": rates, "decision": decision, "spike_digest": digest, "loihi": loihi,
+        }));
+        reports.extend(loihi);
         figure = figure.panel(circuit.raster(trial, decision)?);
         trial.sim.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     }
@@ -155,6 +161,7 @@ fn main() -> anyhow::Result<()> {
             config.backend,
             trials[1].sim.precision()
         );
+        print!("{}", estimates::table(&reports));
     }
     Ok(flags.save("go_no_go", &figure)?)
 }

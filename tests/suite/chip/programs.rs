@@ -146,3 +146,24 @@ fn a_set_that_does_not_fit_changes_nothing() -> lava::Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn izhikevich_by_hand_equals_the_generated_program() -> lava::Result<()> {
+    let cells =
+        IzhikevichPop::new(50).a(0.02..0.1).b(0.2..0.25).c(-65.0..-50.0).d(2.0..8.0).i_const(0.0..9.0);
+    let cells = cells.beta(0.6).dopamine(-1.0..1.0);
+    let mut net = Network::new(ms(0.125));
+    let ports = net.add("cells", cells.clone())?;
+    net.project(ports.s_out, ports.a_in, SparseConn::random(0.2).weight(-2.0..3.0))?;
+    let spikes = net.add("spikes", Monitor::spikes(ports.s_out))?;
+    let generated = run(&net, &chip(""), 2000);
+    net.add_model("cells", ProcessModel::microcode(cells, include_str!("../../../examples/izhikevich.mc")))?;
+    let written = run(&net, &chip(""), 2000);
+    assert!(
+        written.microcode("cells")?.unwrap().contains("word 0: a, b, i_syn")
+            && written.read(spikes)?.len() > 100
+    );
+    let vars = [ports.v, ports.u, ports.i_syn];
+    assert_eq!(outcome(&written, &vars), outcome(&generated, &vars));
+    Ok(())
+}
