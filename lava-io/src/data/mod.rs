@@ -1,10 +1,11 @@
-//! Spike times, matrices and synapse lists, from CSV and NPY files as people save them.
+//! Spike times, matrices and synapse lists, from CSV and NPY files as people save them, and images from IDX files.
 //!
 //! The format is told from the content, not the name. Text may be UTF-8, UTF-16 or a legacy code page; cells may be
 //! parted by commas, semicolons, tabs or spaces; numbers may have decimal commas; titles, comments and blank rows are
 //! passed over. A file that could mean two things is refused with the reason.
 
 mod cells;
+mod idx;
 mod lif_cell;
 mod matrix;
 mod npy;
@@ -18,6 +19,7 @@ mod tests;
 
 use std::path::Path;
 
+pub use idx::read_idx;
 pub use lif_cell::read_lif_cell;
 pub(crate) use matrix::read_array;
 pub use matrix::read_matrix;
