@@ -1,5 +1,6 @@
 //! End-to-end tests of the library, in one binary to save link time.
 
+mod algorithms;
 mod checkpoints;
 mod chip;
 mod command;
