@@ -208,12 +208,12 @@ impl<'a> Reader<'a> {
         found.ok_or_else(|| keys.invalid("kind", unknown("kind", name, self.kind_names(connection))))
     }
 
-    /// `NAME` or `NAME.PORT`. A name may have dots of its own, so it is first tried whole.
+    /// `NAME` or `NAME.PORT`. A name may have dots of its own, so it is first tried whole; a slash marks a child process.
     fn port<P: Port>(&self, keys: &Keys<'_>, key: &str) -> Result<P> {
         let (network, path) = (&self.experiment.network, keys.require::<String>(key)?);
-        let is_process = |name: &str| network.graph().process_named(name).is_ok();
+
         let (process, port) = match path.rsplit_once('.') {
-            Some((process, port)) if !self.source.places.contains_key(&path) && !is_process(&path) => {
+            Some((process, port)) if !self.source.places.contains_key(&path) && !port.contains('/') => {
                 (process, Some(port))
             }
             _ => (path.as_str(), None),
