@@ -11,6 +11,7 @@ pages! {
     readme = "../README.md";
     concepts = "../docs/concepts.md";
     extending = "../docs/extending.md";
+    files = "../docs/files.md";
     from_lava = "../docs/coming-from-lava.md";
     learning = "../docs/learning.md";
 }
