@@ -30,6 +30,7 @@ pub(crate) struct Fit {
     /// At the reference's times.
     pub(crate) v_mv: Vec<f64>,
     pub(crate) spikes_ms: Vec<f64>,
+    /// NaN for a cell that stays at rest.
     pub(crate) correlation: f64,
     pub(crate) rmse_mv: f64,
 }
@@ -85,7 +86,8 @@ impl Case {
         let (v, spikes_ms) = record(net, cells.v, cells.s_out, config, times[times.len() - 1])?;
         let step_of = |time: f64| ms(time).covering_steps(dt_ms) as usize - 1;
         let v_mv: Vec<f64> = times.iter().map(|&time| mapped.millivolts(v[step_of(time)])).collect();
-        let (correlation, rmse_mv) = (correlation(&reference.v_mv, &v_mv)?, rmse(&reference.v_mv, &v_mv)?);
+        let correlation = correlation(&reference.v_mv, &v_mv).unwrap_or(f64::NAN);
+        let rmse_mv = rmse(&reference.v_mv, &v_mv)?;
         Ok(Fit { mapped, v_mv, spikes_ms, correlation, rmse_mv })
     }
 }

@@ -107,6 +107,43 @@ fn what_computes_alike_shows_no_difference() {
     }
 }
 
+/// Sends 1, or with its model `double` 2, and stops the run after ten steps.
+struct Timer;
+
+impl Process for Timer {
+    type Ports = ();
+
+    fn build(self, process: &mut lava::Builder<'_>) -> lava::Result<()> {
+        let out = process.output::<Activation>("out", 1)?;
+        let sending = |value: f64| {
+            ProcessModel::from_fn(move |context| {
+                context.send(out, 0, value);
+                if context.step() == 9 {
+                    context.request_stop();
+                }
+                Ok(())
+            })
+        };
+        process.model(sending(1.0));
+        process.model(sending(2.0).tagged("double"));
+        process.model(sending(4.0).tagged("coarse").only_in(Precision::Fixed));
+        Ok(())
+    }
+}
+
+#[test]
+fn host_processes_keep_their_chosen_model_where_f64_has_it_and_may_end_the_comparison() {
+    let mut net = Network::new(ms(1.0));
+    net.add("timer", Timer).unwrap();
+    for (model, rmse) in [("double", 0.0), ("coarse", 3.0)] {
+        let config =
+            RunConfig::from_toml(&format!("precision = 'fixed'\nprocess.timer.model = '{model}'")).unwrap();
+        let comparison = compare(&net, &config, ms(1000.0)).unwrap();
+        let trace = &comparison.traces[0];
+        assert_eq!((comparison.steps, trace.name.as_str(), trace.rmse), (10, "out", rmse));
+    }
+}
+
 #[test]
 fn a_duration_of_no_steps_is_refused() {
     for duration in [0.0, -1.0, f64::NAN, f64::INFINITY] {

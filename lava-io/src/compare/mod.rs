@@ -113,8 +113,6 @@ pub struct Rounding {
 /// The duration is not at least a step, or either run fails to compile or to run.
 pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<Comparison> {
     let (dt_ms, mut network) = (network.dt_ms(), network.clone());
-    let mut watch = Watch::attach(&mut network)?;
-    let mut runs = [network.compile(&reference(config))?, network.compile(config)?];
     let goal = duration.nearest_steps(dt_ms);
     if !(1.0..=(1_u64 << 48) as f64).contains(&goal) {
         return Err(Error::argument(
@@ -122,6 +120,8 @@ pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<
             format!("is {duration}; give 1 to 2^48 steps of {dt_ms} ms"),
         ));
     }
+    let mut watch = Watch::attach(&mut network)?;
+    let mut runs = [network.compile(&reference(&network, config))?, network.compile(config)?];
     let (goal, mut done) = (goal as u64, 0);
     while done < goal {
         let end = goal.min(done + PIECE);
@@ -147,12 +147,16 @@ pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<
     })
 }
 
-/// `config` with everything on the CPU in `f64`. A model that it chose by tag may exist only for another target,
-/// so those become preferences.
-fn reference(config: &RunConfig) -> RunConfig {
-    let mut reference = config.clone().precision(Precision::F64);
+/// `config` with everything on the CPU in `f64`. A model chosen by its tag stays chosen if it can run there.
+fn reference(network: &Network, config: &RunConfig) -> RunConfig {
+    let (graph, mut reference) = (network.graph(), config.clone().precision(Precision::F64));
     reference.backend = Backend::Cpu;
-    let pinned = std::mem::take(&mut reference.process);
-    reference.tags.extend(pinned.into_values().filter_map(|process| process.model));
+    for (name, own) in &mut reference.process {
+        let models = graph.process_named(name).map_or(&[][..], |index| &graph.processes[index].models);
+        let suitable = || models.iter().filter(|model| model.suits(Backend::Cpu, Precision::F64));
+        (own.backend, own.precision) = (None, None);
+        // A process without models hands the tag down to its children, as a preference.
+        own.model.take_if(|tag| !models.is_empty() && !suitable().any(|model| model.tags().contains(tag)));
+    }
     reference
 }

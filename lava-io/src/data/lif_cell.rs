@@ -22,11 +22,13 @@ pub fn read_lif_cell(path: impl AsRef<Path>) -> Result<LifCell> {
     let Parameters(parameters) = serde_json::from_str(&text).map_err(|error| {
         let message = error.to_string();
         let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |(reason, _)| reason);
-        at_line(
-            path,
-            error.line(),
-            if error.is_data() { reason.into() } else { format!("this is not JSON: {reason}") },
-        )
+        let line = text.lines().nth(error.line().saturating_sub(1)).map(str::trim);
+        let reason = match line {
+            _ if error.is_data() => reason.into(),
+            Some(line) => format!("this is not JSON: {reason}, at `{}`", shorten(line, 60)),
+            None => format!("this is not JSON: {reason}"),
+        };
+        at_line(path, error.line(), reason)
     })?;
     LifCell::from_nest(parameters).map_err(|error| in_file(path, error.to_string()))
 }

@@ -174,10 +174,15 @@ fn the_network_file_has_the_cells_inputs_and_projections_of_the_example() {
 }
 
 #[test]
-fn one_trial_on_the_chip_counts_within_5_percent_of_f64() {
-    let [float, chip] =
-        [RunConfig::cpu(), RunConfig::loihi2()].map(|config| trials(Protocol::Count, &config, 1));
-    assert_within_5_percent(&chip, &float);
+fn fixed_point_counts_within_5_percent_of_f64_and_the_chip_starts_as_it_does() {
+    let [float, fixed, chip] = configs();
+    let [float, fixed] = [float, fixed].map(|config| trials(Protocol::Count, &config, 1));
+    assert_within_5_percent(&fixed, &float);
+    // Long enough for the cortex to have reached every nucleus.
+    let mut model = Model::new(Protocol::Count).unwrap();
+    model.duration_ms = 1000.0;
+    let start: Vec<_> = fixed[0].spikes[0].iter().map(|spikes| spikes.between(ms(0.0)..ms(1000.0))).collect();
+    assert!(!start[0].is_empty() && model.trials(&chip, [1]).unwrap()[0].spikes[0] == start);
 }
 
 #[test]

@@ -82,6 +82,7 @@ fn a_faulty_cell_file_is_refused_with_the_cause() {
     let faults = [
         (CELL.replace("25.0", "\"25\""), "cell.json:2: `tau_m` is \"25\"; give a number"),
         (CELL.replace("-43.5", "-43,5"), "cell.json:3: this is not JSON"),
+        (CELL.replace("170", "NaN"), "at `\"C_m\": NaN,"),
         (CELL.replace("tau_m", "tau"), "`tau`: `iaf_psc_exp` has no such parameter"),
         (CELL.replace("tau_m", "C_m"), "`C_m`: it is given twice"),
         (CELL.replace("170", "0"), "`C_m`: it is 0, and must be positive"),
