@@ -9,6 +9,7 @@ macro_rules! pages {
 
 pages! {
     readme = "../README.md";
+    analysis = "../docs/analysis.md";
     concepts = "../docs/concepts.md";
     extending = "../docs/extending.md";
     files = "../docs/files.md";

@@ -17,6 +17,14 @@ fn trials(protocol: Protocol, config: &RunConfig, seeds: u64) -> Vec<Trial> {
     trials
 }
 
+/// Trials in f64 and in fixed point. The chip takes far longer, so it runs one seed and must give the same spikes.
+fn on_both_backends(protocol: Protocol, seeds: u64) -> [Vec<Trial>; 2] {
+    let [float, fixed, chip] = configs();
+    let runs = [float, fixed].map(|config| trials(protocol, &config, seeds));
+    assert!(trials(protocol, &chip, 1)[0].spikes == runs[1][0].spikes, "fixed point and the chip differ");
+    runs
+}
+
 fn snr_hz(trials: &[Trial]) -> Vec<Vec<f64>> {
     (0..3).map(|channel| rates(trials, channel, 5, seconds(1.0)).unwrap()).collect()
 }
@@ -193,11 +201,10 @@ fn one_trial_selects_the_first_request_and_then_the_stronger() {
 #[test]
 #[ignore = "slow"]
 fn counts_lie_in_their_bands_in_f64_and_on_the_chip() {
-    let [float, chip] =
-        [RunConfig::cpu(), RunConfig::loihi2()].map(|config| trials(Protocol::Count, &config, 8));
+    let [float, fixed] = on_both_backends(Protocol::Count, 8);
     assert_counts(&float);
-    assert_counts(&chip);
-    assert_within_5_percent(&chip, &float);
+    assert_counts(&fixed);
+    assert_within_5_percent(&fixed, &float);
 }
 
 #[test]
@@ -212,11 +219,5 @@ fn resting_rates_lie_in_their_bands() {
 #[test]
 #[ignore = "slow"]
 fn selection_lies_in_its_bands_in_f64_and_on_the_chip() {
-    let [float, fixed, chip] = configs().map(|config| {
-        let seeds = if config.backend == Backend::Cpu { 4 } else { 2 };
-        trials(Protocol::Select, &config, seeds)
-    });
-    assert_selection_bands(&float);
-    assert_selection_bands(&fixed);
-    assert!(chip.iter().zip(&fixed).all(|(chip, fixed)| chip.spikes == fixed.spikes));
+    on_both_backends(Protocol::Select, 4).iter().for_each(|trials| assert_selection_bands(trials));
 }

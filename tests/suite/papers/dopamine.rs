@@ -1,14 +1,10 @@
 //! The Go/No-Go circuit across levels of dopamine, and under a change of it.
 
-#[allow(dead_code)]
-#[path = "../../../examples/go_no_go.rs"]
-mod example;
-
-use example::circuit;
-use example::sweep::{decisions, flip, snr_rates};
 use lava::prelude::*;
 
 use super::{assert_within, configs};
+use crate::go_no_go::example::circuit;
+use crate::go_no_go::example::sweep::{decisions, flip, snr_rates};
 
 #[test]
 fn the_snr_slows_as_dopamine_rises_for_any_number_of_threads() {
