@@ -268,3 +268,38 @@ fn monitors_and_unrelated_processes_change_nothing() {
         .iter()
         .for_each(|config| assert_eq!(voltages(true, config), voltages(false, config)));
 }
+
+#[test]
+fn small_populations_that_share_a_pass_behave_as_they_do_alone() {
+    // An adjustable connection, even one without synapses, keeps its target in a pass of its own.
+    let outcome = |apart: bool| {
+        let mut net = Network::new(ms(0.5)).seed(2);
+        let add = |index: usize| {
+            net.add(
+                &format!("p{index}"),
+                Lif::new(3 + index).du(0.3).bias_mant(0.2..0.9).vth(4 + index as i32 % 2),
+            )
+            .unwrap()
+        };
+        let ring: Vec<LifPorts> = (0..9).map(add).collect();
+        for (index, cells) in ring.iter().enumerate() {
+            net.project(
+                ring[(index + 1) % 9].s_out,
+                cells.a_in,
+                SparseConn::random(0.6).weight(-0.2..0.3).delay(ms(0.0)..ms(2.0)),
+            )
+            .unwrap();
+            net.add(&format!("spikes{index}"), Monitor::spikes(cells.s_out)).unwrap();
+            if apart {
+                net.project(cells.s_out, cells.a_in, SparseConn::random(0.0).adjustable()).unwrap();
+            }
+        }
+        let mut sim = run(&net, &RunConfig::cpu(), 50);
+        sim.set(ring[4].dv, 0.05)
+            .and_then(|()| sim.set(ring[8].v, -3.0..0.0))
+            .and_then(|()| sim.run(steps(100)))
+            .unwrap();
+        (sim.spike_digest().unwrap(), ring.iter().map(|cells| sim.get(cells.v).unwrap()).collect::<Vec<_>>())
+    };
+    assert_eq!(outcome(false), outcome(true));
+}

@@ -1,5 +1,7 @@
 //! The Go/No-Go example against an independent simulation's bands, and against itself on every backend.
 
+use std::ops::{Range, RangeInclusive};
+
 use lava::prelude::*;
 
 use crate::support::{all_configs, fixed, on_threads};
@@ -9,19 +11,19 @@ use crate::support::{all_configs, fixed, on_threads};
 pub(crate) mod example;
 
 /// Dopamine; the mean rates of D1, D2 and GPe over 40 seeds of an independent simulation; the SNr's band.
-const REFERENCE: [(f64, [f64; 3], (f64, f64), &str); 3] = [
-    (1.0, [32.4, 8.7, 44.6], (0.0, 1.5), "go"),
-    (0.0, [20.7, 20.9, 23.7], (0.8, 7.0), "baseline"),
-    (-1.0, [8.6, 32.6, 11.2], (9.0, 18.0), "no-go"),
+const REFERENCE: [(f64, [f64; 3], Range<f64>, &str); 3] = [
+    (1.0, [32.4, 8.7, 44.6], 0.0..1.5, "go"),
+    (0.0, [20.7, 20.9, 23.7], 0.8..7.0, "baseline"),
+    (-1.0, [8.6, 32.6, 11.2], 9.0..18.0, "no-go"),
 ];
 
-fn assert_in_bands(seeds: std::ops::RangeInclusive<u64>) {
+fn assert_in_bands(seeds: RangeInclusive<u64>) {
     let circuit = example::circuit().unwrap();
     for (config, seed) in
         seeds.flat_map(|seed| all_configs().map(|config| (config.threads(1).seed(seed), seed)))
     {
         let trials = REFERENCE.map(|(dopamine, ..)| circuit.trial(&config, dopamine).unwrap());
-        for (trial, (dopamine, means, (low, high), decision)) in trials.iter().zip(REFERENCE) {
+        for (trial, (dopamine, means, band, decision)) in trials.iter().zip(REFERENCE) {
             let (rates, place) =
                 (&trial.rates_hz, format!("seed {seed}, dopamine {dopamine}, {}", trial.sim.precision()));
             for ((rate, mean), share) in
@@ -29,7 +31,7 @@ fn assert_in_bands(seeds: std::ops::RangeInclusive<u64>) {
             {
                 assert!((rate / mean - 1.0).abs() <= share, "{place}: {rates:?}");
             }
-            assert!((low..high).contains(&rates[5]), "{place}: {rates:?}");
+            assert!(band.contains(&rates[5]), "{place}: {rates:?}");
             assert_eq!(example::decision(trial, &trials[1]), decision, "{place}");
             assert_eq!(trial.sim.warnings(), [""; 0], "{place}");
         }

@@ -223,6 +223,10 @@ macro_rules! neuron {
                 )*
             }
 
+            fn is_like(&self, other: &Self) -> bool {
+                true $(&& self.$setting == other.$setting)*
+            }
+
             #[inline(always)]
             fn update<C: $crate::neuron::Cell>(&self, $cell: &mut C) {
                 struct Fields<V> {

@@ -153,7 +153,7 @@ impl Given {
 }
 
 /// The type of a setting of a [`neuron!`](crate::neuron!): a choice that holds for the whole population.
-pub trait Setting: Copy + Send + Sync + 'static {
+pub trait Setting: Copy + PartialEq + Send + Sync + 'static {
     /// Reads the setting from a word or number of a network file.
     ///
     /// # Errors

@@ -27,6 +27,11 @@ pub trait Neuron: Clone + Send + Sync + 'static {
     /// Gives each state field that is NaN, because the user left it open, its initial value.
     fn initialise(&self, params: &[f64], state: &mut [f64]);
 
+    /// Whether `other` has the same layout and update, so that small populations of both can share one pass.
+    fn is_like(&self, _other: &Self) -> bool {
+        false
+    }
+
     /// One step. Mark it, and every function that it calls, `#[inline(always)]`, or it will not be vectorised.
     fn update<C: Cell>(&self, cell: &mut C);
 }

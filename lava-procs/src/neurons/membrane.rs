@@ -69,7 +69,7 @@ macro_rules! membrane {
                 $n.v = held.select($n.v, $voltage);
                 let fired = $n.v.ge($n.v_th_mv);
                 $n.v.set_where(fired, $n.v_reset_mv);
-                $n.refractory = fired.select($n.refractory_steps, held.select($n.refractory - 1.0, step.constant(0.0)));
+                $n.refractory = fired.select($n.refractory_steps, ($n.refractory - 1.0).max(0.0));
                 step.fire(fired);
             }
         }

@@ -4,7 +4,7 @@
 //! the input itself, which stays in the cache, and the groups that come next are known in time to prefetch them.
 
 use fearless_simd::Simd;
-use lava_core::internal::kernel::{Block, Scalar, Vectorised};
+use lava_core::internal::kernel::{Scalar, Vectorised};
 use lava_core::internal::shard::Event;
 
 use super::storage::{Group, Storage};
@@ -24,8 +24,6 @@ struct Due {
 /// All the fixed synapses of a slice.
 pub(super) struct Delivery<T> {
     pub(super) storages: Vec<Storage<T>>,
-    /// Where each storage's input starts in the block.
-    offsets: Vec<usize>,
     /// What is due in each step to come, in the order of sending. The length is a power of two.
     queues: Vec<Vec<Due>>,
     /// For codings that are not linear.
@@ -34,12 +32,11 @@ pub(super) struct Delivery<T> {
 }
 
 impl<T: Scalar> Delivery<T> {
-    pub(super) fn new(storages: Vec<Storage<T>>, block: &Block<T>, max_delay: usize) -> Self {
+    pub(super) fn new(storages: Vec<Storage<T>>, neurons: usize, max_delay: usize) -> Self {
         let needs_sums = storages.iter().any(|storage| !storage.coding.is_linear());
         Self {
-            offsets: storages.iter().map(|storage| block.input_offset(storage.input)).collect(),
             queues: vec![Vec::new(); (max_delay + 1).next_power_of_two()],
-            sums: vec![0.0; if needs_sums { block.neurons().len() } else { 0 }],
+            sums: vec![0.0; if needs_sums { neurons } else { 0 }],
             saturations: 0,
             storages,
         }
@@ -54,6 +51,10 @@ impl<T: Scalar> Delivery<T> {
             synapses.for_each_group(spike.index as usize, |group| {
                 let arrival = spike.step + 1 + u64::from(group.delay);
                 if arrival >= from {
+                    // Delivery cannot look ahead to the first groups of a queue.
+                    if self.queues[arrival as usize & mask].len() < LOOKAHEAD {
+                        synapses.prefetch(group);
+                    }
                     self.queues[arrival as usize & mask].push(Due {
                         group,
                         storage,
@@ -94,20 +95,15 @@ impl<T: Scalar> Vectorised for Deliver<'_, T> {
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) {
-        let Delivery { storages, offsets, queues, sums, .. } = self.delivery;
+        let Delivery { storages, queues, sums, .. } = self.delivery;
         let slot = self.step as usize & (queues.len() - 1);
         let queue = &mut queues[slot];
         for (place, due) in queue.iter().enumerate() {
-            if let Some(ahead) = queue.get(place + LOOKAHEAD).filter(|ahead| !ahead.group.dense) {
-                prefetch(
-                    storages[ahead.storage as usize]
-                        .targets()
-                        .as_ptr()
-                        .wrapping_add(ahead.group.targets as usize),
-                );
+            if let Some(ahead) = queue.get(place + LOOKAHEAD) {
+                storages[ahead.storage as usize].prefetch(ahead.group);
             }
             let storage = &storages[due.storage as usize];
-            let input = &mut self.arrays[offsets[due.storage as usize]..][..storage.target_count()];
+            let input = &mut self.arrays[storage.offset..][..storage.target_count()];
             if !T::FIXED || storage.coding.is_linear() {
                 if due.payload == 1.0 {
                     spread(storage, due.group, input, T::plus);
@@ -151,17 +147,5 @@ fn spread<T: Scalar, U: Copy>(storage: &Storage<T>, group: Group, sums: &mut [U]
     match storage.shared_weight {
         Some(weight) => targets.iter().for_each(|&target| add_at(target, weight)),
         None => targets.iter().zip(weights()).for_each(|(&target, &weight)| add_at(target, weight)),
-    }
-}
-
-/// Asks for the first three cache lines at `address`.
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-fn prefetch(address: *const u16) {
-    #[cfg(target_arch = "x86_64")]
-    for line in 0..3 {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has SSE, and a prefetch accesses no memory, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.wrapping_add(32 * line).cast()) };
     }
 }

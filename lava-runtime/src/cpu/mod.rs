@@ -1,6 +1,7 @@
 //! The CPU backend: slices of populations, each with the synapses that end in it.
 
 mod delivery;
+mod fusion;
 mod slice;
 mod storage;
 
@@ -23,6 +24,8 @@ pub(crate) struct CpuShard {
     /// The slices of each stage and of each population.
     by_stage: Vec<Vec<usize>>,
     by_population: Vec<Vec<usize>>,
+    /// By slice. Only floating-point slices have more than one, and those never saturate.
+    first_populations: Vec<usize>,
     /// For each channel, the slices that have fixed synapses from it, each with the storage that holds those.
     listeners: Vec<Vec<(u32, u32)>>,
     /// The slices that have synapses that can change.
@@ -36,26 +39,30 @@ impl CpuShard {
             .iter()
             .enumerate()
             .for_each(|(index, projection)| incoming[projection.population].push(index));
-        let build = |share: &Share| -> Result<Box<dyn AnySlice>> {
-            let projections = &incoming[share.population];
-            Ok(match plan.populations[share.population].precision {
-                Precision::Fixed => Box::new(Slice::<i32>::build(plan, share, projections, vectors)?),
-                Precision::F32 => Box::new(Slice::<f32>::build(plan, share, projections, vectors)?),
-                _ => Box::new(Slice::<f64>::build(plan, share, projections, vectors)?),
+        let groups = fusion::group(plan, shares, &incoming);
+        let build = |shares: &Vec<&Share>| -> Result<Box<dyn AnySlice>> {
+            Ok(match plan.populations[shares[0].population].precision {
+                Precision::Fixed => Box::new(Slice::<i32>::build(plan, shares, &incoming, vectors)?),
+                Precision::F32 => Box::new(Slice::<f32>::build(plan, shares, &incoming, vectors)?),
+                _ => Box::new(Slice::<f64>::build(plan, shares, &incoming, vectors)?),
             })
         };
         let mut shard = Self {
             plan: plan.clone(),
-            slices: shares.par_iter().map(build).collect::<Result<_>>()?,
+            slices: groups.par_iter().map(build).collect::<Result<_>>()?,
             by_stage: vec![Vec::new(); plan.stages],
             by_population: vec![Vec::new(); plan.populations.len()],
+            first_populations: groups.iter().map(|shares| shares[0].population).collect(),
             listeners: vec![Vec::new(); plan.channels.len()],
             adjustable: Vec::new(),
         };
-        for (slice, share) in shares.iter().enumerate() {
-            shard.by_stage[plan.populations[share.population].stage].push(slice);
-            shard.by_population[share.population].push(slice);
-            let projections = incoming[share.population].iter().map(|&index| &plan.projections[index]);
+        for (slice, shares) in groups.iter().enumerate() {
+            shard.by_stage[plan.populations[shares[0].population].stage].push(slice);
+            shares.iter().for_each(|share| shard.by_population[share.population].push(slice));
+            let projections = shares
+                .iter()
+                .flat_map(|share| &incoming[share.population])
+                .map(|&index| &plan.projections[index]);
             for (storage, projection) in
                 projections.clone().filter(|projection| projection.adjustable.is_none()).enumerate()
             {
@@ -70,7 +77,8 @@ impl CpuShard {
 
     /// The synapses that end in the first `populations` of the plan.
     pub(crate) fn synapses(&self, populations: usize) -> u64 {
-        self.by_population[..populations].iter().flatten().map(|&slice| self.slices[slice].synapses()).sum()
+        let slices = self.slices.iter().zip(&self.first_populations);
+        slices.filter(|&(_, &first)| first < populations).map(|(slice, _)| slice.synapses()).sum()
     }
 
     /// Fails if any state is NaN or infinite. `step` comes next.
@@ -128,9 +136,10 @@ impl Shard for CpuShard {
     }
 
     fn count_saturations(&self, counts: &mut [u64]) {
-        for (count, slices) in counts.iter_mut().zip(&self.by_population) {
-            *count += slices.iter().map(|&slice| self.slices[slice].saturations()).sum::<u64>();
-        }
+        self.slices
+            .iter()
+            .zip(&self.first_populations)
+            .for_each(|(slice, &population)| counts[population] += slice.saturations());
     }
 
     fn save(&self, snapshot: &mut Snapshot) {

@@ -1,11 +1,11 @@
-//! A run of one population's neurons, with everything that feeds them.
+//! A run of one population's neurons, or several small populations, with everything that feeds them.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::Simd;
 use lava_core::internal::MAX_ELAPSED;
-use lava_core::internal::kernel::{Block, Dynamics, Scalar, Tick, Vectorised, Vectors};
+use lava_core::internal::kernel::{Block, Dynamics, Part, Scalar, Tick, Vectorised, Vectors};
 use lava_core::internal::plan::{Column, Plan};
 use lava_core::internal::shard::{Event, Slot, Snapshot, events_of, overlap};
 use lava_core::internal::table::SynapseTable;
@@ -13,6 +13,7 @@ use lava_core::{Error, Random, Result};
 use rayon::prelude::*;
 
 use super::delivery::{Deliver, Delivery};
+use super::fusion;
 use super::storage::Storage;
 use crate::compiler::guarded;
 use crate::compiler::partition::Share;
@@ -43,11 +44,17 @@ pub(super) struct Slice<T> {
     random: Random,
     vectors: Vectors,
     origin: u64,
-    output: u32,
     direct: Vec<(usize, u32)>,
     tables: Vec<Table<T>>,
     plan: Arc<Plan>,
+    /// In the order of the plan. Several have neither tables nor direct input.
+    members: Vec<Member>,
+}
+
+struct Member {
     population: usize,
+    output: u32,
+    part: Part,
 }
 
 /// Synapses that can change. A spike takes the weight that they have when it is sent, so the weights wait here.
@@ -60,42 +67,82 @@ struct Table<T> {
 }
 
 impl<T: Scalar> Slice<T> {
+    /// `incoming` lists the projections into each population.
     pub(super) fn build(
         plan: &Arc<Plan>,
-        share: &Share,
-        projections: &[usize],
+        shares: &[&Share],
+        incoming: &[Vec<usize>],
         vectors: Vectors,
     ) -> Result<Self> {
-        let (population, neurons) = (&plan.populations[share.population], &share.neurons);
-        let (fixed, adjustable): (Vec<usize>, Vec<usize>) =
-            projections.iter().partition(|&&index| plan.projections[index].adjustable.is_none());
-        let max_delay = |index: usize| plan.projections[index].wiring.summary().delays.1 as usize;
-        let storage = |&index: &usize| {
-            guarded(&plan.projections[index].name, 0, || Storage::build(plan, index, neurons.clone()))
+        let (mut members, mut len) = (Vec::new(), 0);
+        for Share { population, neurons } in shares {
+            members.push(Member {
+                population: *population,
+                output: plan.populations[*population].output,
+                part: Part { neurons: neurons.clone(), at: len },
+            });
+            len += neurons.len();
+        }
+        let population = &plan.populations[members[0].population];
+        let block = match shares {
+            [only] => Block::new(population, only.neurons.clone()),
+            _ => Block::new(
+                &fusion::joined(&Vec::from_iter(
+                    members.iter().map(|member| &plan.populations[member.population]),
+                )),
+                0..len,
+            ),
         };
-        let table = |&index: &usize| {
-            Ok(Table {
-                synapses: SynapseTable::new(plan, index, neurons.clone())?,
-                source: plan.projections[index].source,
-                input: plan.projections[index].input,
-                waiting: vec![vec![T::default(); neurons.len()]; max_delay(index) + 1],
+        let projections = members
+            .iter()
+            .flat_map(|member| incoming[member.population].iter().map(|&index| (index, &member.part)));
+        let (fixed, adjustable): (Vec<_>, Vec<_>) =
+            projections.partition(|&(index, _)| plan.projections[index].adjustable.is_none());
+        let max_delay = |index: usize| plan.projections[index].wiring.summary().delays.1 as usize;
+        let storage = |&(index, part): &(usize, &Part)| {
+            let offset = block.input_offset(plan.projections[index].input) + part.at;
+            guarded(&plan.projections[index].name, 0, || {
+                Storage::build(plan, index, part.neurons.clone(), offset)
             })
         };
-        let block = Block::new(population, neurons.clone());
+        let table = |&(index, part): &(usize, &Part)| {
+            Ok(Table {
+                synapses: guarded(&plan.projections[index].name, 0, || {
+                    SynapseTable::new(plan, index, part.neurons.clone())
+                })?,
+                source: plan.projections[index].source,
+                input: plan.projections[index].input,
+                waiting: vec![vec![T::default(); len]; max_delay(index) + 1],
+            })
+        };
         let storages = fixed.par_iter().map(storage).collect::<Result<_>>()?;
         Ok(Self {
-            delivery: Delivery::new(storages, &block, fixed.into_iter().map(max_delay).max().unwrap_or(0)),
+            delivery: Delivery::new(
+                storages,
+                len,
+                fixed.iter().map(|&(index, _)| max_delay(index)).max().unwrap_or(0),
+            ),
+            tables: adjustable.par_iter().map(table).collect::<Result<_>>()?,
             block,
             dynamics: population.dynamics.clone(),
             random: population.random.clone(),
             vectors,
             origin: 0,
-            output: population.output,
             direct: population.direct.clone(),
-            tables: adjustable.par_iter().map(table).collect::<Result<_>>()?,
             plan: plan.clone(),
-            population: share.population,
+            members,
         })
+    }
+
+    /// The member that holds a place of the block, and the index of that neuron in its population.
+    #[inline(always)]
+    fn neuron_at(&self, place: usize) -> (&Member, usize) {
+        let member = &self.members[self.members[1..].partition_point(|member| member.part.at <= place)];
+        (member, member.part.neurons.start + place - member.part.at)
+    }
+
+    fn part_of(&self, population: usize) -> &Part {
+        &self.members[self.members.partition_point(|member| member.population < population)].part
     }
 
     /// Adds what comes from tables and straight from the host in `step`.
@@ -121,8 +168,9 @@ impl<T: Scalar> Slice<T> {
     }
 
     fn not_finite(&self, found: Option<(usize, usize)>, step: u64) -> Result<()> {
-        let Some((field, neuron)) = found else { return Ok(()) };
-        let population = &self.plan.populations[self.population];
+        let Some((field, place)) = found else { return Ok(()) };
+        let (member, neuron) = self.neuron_at(place);
+        let population = &self.plan.populations[member.population];
         let (process, var) = (population.name.clone(), population.layout.state[field].name.clone());
         Err(Error::NotFinite {
             process,
@@ -136,7 +184,7 @@ impl<T: Scalar> Slice<T> {
     fn waiting_array(&self, table: &Table<T>) -> (String, usize) {
         (
             format!("cpu/{}/waiting", table.synapses.projection()),
-            table.waiting.len() * self.plan.populations[self.population].size,
+            table.waiting.len() * self.plan.populations[self.members[0].population].size,
         )
     }
 }
@@ -168,9 +216,9 @@ impl<T: Scalar> AnySlice for Slice<T> {
             let elapsed = (step - self.origin).min(MAX_ELAPSED) as i32;
             let tick = Tick { vectors: self.vectors, random: &self.random, step, elapsed };
             if T::step(&*self.dynamics, &mut self.block, &tick) {
-                let channel = self.output;
-                self.block.for_each_spike(|index, value| {
-                    out.push(Event { step, channel, index: index as u32, value })
+                self.block.for_each_spike(|place, value| {
+                    let (member, index) = self.neuron_at(place);
+                    out.push(Event { step, channel: member.output, index: index as u32, value });
                 });
             }
             if !T::FIXED && (step + 1).is_multiple_of(SWEEP_INTERVAL) {
@@ -206,9 +254,10 @@ impl<T: Scalar> AnySlice for Slice<T> {
 
     fn read(&self, slot: Slot, first: usize, out: &mut [f64]) {
         match slot {
-            Slot::State { field, .. } => {
-                let (own, places) = overlap(self.block.neurons(), first, out.len());
-                self.block.read_state(field, own, &mut out[places]);
+            Slot::State { population, field } => {
+                let Part { neurons, at } = self.part_of(population);
+                let (own, places) = overlap(neurons.clone(), first, out.len());
+                self.block.read_state(field, at + own.start..at + own.end, &mut out[places]);
             }
             Slot::Synaptic { projection, var } => {
                 let tables = self.tables.iter().filter(|table| table.synapses.projection() == projection);
@@ -220,8 +269,12 @@ impl<T: Scalar> AnySlice for Slice<T> {
 
     fn write(&mut self, slot: Slot, values: &Column) {
         match slot {
-            Slot::State { field, .. } => self.block.set_state(field, values),
-            Slot::Param { field, .. } => self.block.set_param(field, values),
+            Slot::State { population, field } => {
+                self.block.set_state(field, &self.part_of(population).clone(), values)
+            }
+            Slot::Param { population, field } => {
+                self.block.set_param(field, &self.part_of(population).clone(), values)
+            }
             Slot::Synaptic { projection, var } => {
                 let tables = self.tables.iter_mut().filter(|table| table.synapses.projection() == projection);
                 tables.for_each(|table| table.synapses.write(var, values));

@@ -12,7 +12,7 @@ use lava_core::{Error, Result};
 const MIN_DENSE: usize = 8;
 
 /// The synapses of one source that have one delay.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
     /// Where its targets start in `Storage::targets`; if it is dense, the first of its consecutive targets.
     pub(super) targets: u32,
@@ -24,7 +24,8 @@ pub(super) struct Group {
 }
 
 pub(super) struct Storage<T> {
-    pub(super) input: usize,
+    /// Where the inputs of its targets start in their block's arrays.
+    pub(super) offset: usize,
     pub(super) coding: WeightCoding,
     pub(super) synapses: u64,
     /// The weight of every synapse, where they are all equal. `weights` is then empty.
@@ -40,18 +41,20 @@ pub(super) struct Storage<T> {
 enum Rows {
     /// The groups of source s are `groups[starts[s]..starts[s + 1]]`.
     Listed { starts: Vec<u32>, groups: Vec<Group> },
+    /// The one group of each source, which may be empty.
+    Single(Vec<Group>),
     /// Groups are worked out for each spike. The weights are the kernel as `[x, y, input channel, output channel]`.
     Convolved(Box<Convolution>),
 }
 
 impl<T: Scalar> Storage<T> {
-    pub(super) fn build(plan: &Plan, index: usize, neurons: Range<usize>) -> Result<Self> {
+    pub(super) fn build(plan: &Plan, index: usize, neurons: Range<usize>, offset: usize) -> Result<Self> {
         let projection = &plan.projections[index];
         let (coding, summary) = (projection.coding, projection.wiring.summary());
         let gain = if coding.is_linear() { coding.gain } else { 1.0 };
         let encode = |weight: f64| T::from_f64(coding.store(weight) * gain);
         let mut storage = Self {
-            input: projection.input,
+            offset,
             coding,
             synapses: 0,
             shared_weight: (summary.weights.0 == summary.weights.1).then(|| encode(summary.weights.0)),
@@ -100,6 +103,13 @@ impl<T: Scalar> Storage<T> {
         starts.resize(sources + 1, groups.len() as u32);
         storage.targets.shrink_to_fit();
         storage.weights.shrink_to_fit();
+        // Without the table of starts, a spike waits for memory once instead of twice.
+        if 2 * groups.len() >= sources && starts.windows(2).all(|row| row[1] - row[0] <= 1) {
+            let single =
+                |row: &[u32]| if row[0] == row[1] { Group::default() } else { groups[row[0] as usize] };
+            return Ok(Self { rows: Rows::Single(starts.windows(2).map(single).collect()), ..storage });
+        }
+        groups.shrink_to_fit();
         Ok(Self { rows: Rows::Listed { starts, groups }, ..storage })
     }
 
@@ -144,12 +154,27 @@ impl<T: Scalar> Storage<T> {
         self.neurons.len()
     }
 
+    /// Asks for the first cache lines of a group's targets. The processor's own prefetcher takes over from there.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub(super) fn prefetch(&self, group: Group) {
+        #[cfg(target_arch = "x86_64")]
+        for line in (0..3).filter(|_| !group.dense) {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            let address = self.targets.as_ptr().wrapping_add(group.targets as usize + 32 * line);
+            // SAFETY: every x86-64 processor has SSE, and a prefetch accesses no memory, whatever the address.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
+        }
+    }
+
     #[inline(always)]
     pub(super) fn for_each_group(&self, source: usize, mut each: impl FnMut(Group)) {
         match &self.rows {
             Rows::Listed { starts, groups } => {
                 groups[starts[source] as usize..starts[source + 1] as usize].iter().copied().for_each(each)
             }
+            Rows::Single(groups) if groups[source].len == 0 => {}
+            Rows::Single(groups) => each(groups[source]),
             Rows::Convolved(convolution) => self.convolve(convolution, source, &mut each),
         }
     }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::Scalar;
 use super::frame::Frame;
-use super::{Dynamics, Tick};
 use crate::Format;
 use crate::internal::plan::{Column, Formats, Population};
 use crate::internal::trace::{MAX_SCALES, Output};
@@ -11,98 +11,15 @@ use crate::internal::trace::{MAX_SCALES, Output};
 /// Arrays are padded to a multiple of the widest kernel.
 pub(super) const PADDING: usize = 16;
 
-/// A number as a kernel stores it.
-pub trait Scalar: Copy + Default + PartialEq + Send + Sync + 'static {
-    const FIXED: bool;
-    /// From user units.
-    fn encode(value: f64, format: Format) -> Self;
-    /// To user units.
-    fn decode(self, format: Format) -> f64;
-    /// From accumulator units.
-    fn from_f64(value: f64) -> Self;
-    fn to_f64(self) -> f64;
-    fn plus(self, other: Self) -> Self;
-    fn times(self, other: Self) -> Self;
-    /// Zero in place of a number so small that it is about to turn denormal, which would be slow.
-    fn flushed(self) -> Self;
-    fn is_finite(self) -> bool;
-    fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick<'_>) -> bool;
+/// Where some neurons of a population lie in a block.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub neurons: Range<usize>,
+    /// The place of the first.
+    pub at: usize,
 }
 
-macro_rules! float_scalars {
-    ($($type:ty, $tiny:expr, $step:ident;)*) => {$(
-        impl Scalar for $type {
-            const FIXED: bool = false;
-            #[inline(always)]
-            fn encode(value: f64, _: Format) -> Self { value as Self }
-            #[inline(always)]
-            fn decode(self, _: Format) -> f64 { self.into() }
-            #[inline(always)]
-            fn from_f64(value: f64) -> Self { value as Self }
-            #[inline(always)]
-            fn to_f64(self) -> f64 { self.into() }
-            #[inline(always)]
-            fn plus(self, other: Self) -> Self { self + other }
-            #[inline(always)]
-            fn times(self, other: Self) -> Self { self * other }
-            #[inline(always)]
-            fn flushed(self) -> Self { if self.abs() < $tiny { 0.0 } else { self } }
-            #[inline(always)]
-            fn is_finite(self) -> bool { self.abs() <= Self::MAX }
-            #[inline(always)]
-            fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick<'_>) -> bool {
-                dynamics.$step(block, tick)
-            }
-        }
-    )*};
-}
-
-float_scalars! {
-    f64, 1e-150, step_f64;
-    f32, 1e-25, step_f32;
-}
-
-impl Scalar for i32 {
-    const FIXED: bool = true;
-    #[inline(always)]
-    fn encode(value: f64, format: Format) -> Self {
-        format.encode(value).0
-    }
-    #[inline(always)]
-    fn decode(self, format: Format) -> f64 {
-        format.decode(self)
-    }
-    #[inline(always)]
-    fn from_f64(value: f64) -> Self {
-        value as i64 as i32
-    }
-    #[inline(always)]
-    fn to_f64(self) -> f64 {
-        self.into()
-    }
-    #[inline(always)]
-    fn plus(self, other: Self) -> Self {
-        self.wrapping_add(other)
-    }
-    #[inline(always)]
-    fn times(self, other: Self) -> Self {
-        self.wrapping_mul(other)
-    }
-    #[inline(always)]
-    fn flushed(self) -> Self {
-        self
-    }
-    #[inline(always)]
-    fn is_finite(self) -> bool {
-        true
-    }
-    #[inline(always)]
-    fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick<'_>) -> bool {
-        dynamics.step_fixed(block, tick)
-    }
-}
-
-/// Some neurons of one population.
+/// Some neurons of one population, or several whole populations that are alike and draw no random numbers.
 pub struct Block<T> {
     neurons: Range<usize>,
     /// The distance between arrays: a multiple of `PADDING` that covers the neurons.
@@ -154,8 +71,17 @@ impl<T: Scalar> Block<T> {
             saturations: 0,
             neurons,
         };
-        population.params.iter().enumerate().for_each(|(field, values)| block.set_param(field, values));
-        population.state.iter().enumerate().for_each(|(field, values)| block.set_state(field, values));
+        let whole = Part { neurons: block.neurons(), at: 0 };
+        population
+            .params
+            .iter()
+            .enumerate()
+            .for_each(|(field, values)| block.set_param(field, &whole, values));
+        population
+            .state
+            .iter()
+            .enumerate()
+            .for_each(|(field, values)| block.set_state(field, &whole, values));
         block
     }
 
@@ -192,23 +118,28 @@ impl<T: Scalar> Block<T> {
         out.iter_mut().zip(stored).for_each(|(value, stored)| *value = stored.decode(format));
     }
 
-    pub fn set_state(&mut self, field: usize, values: &Column) {
+    pub fn set_state(&mut self, field: usize, part: &Part, values: &Column) {
         let array = &mut self.arrays[self.origin + field * self.stride..][..self.stride];
-        fill(array, &self.neurons, values, self.formats.state[field]);
+        fill(array, self.neurons.len(), part, values, self.formats.state[field]);
     }
 
-    pub fn set_param(&mut self, field: usize, values: &Column) {
-        if matches!(values, Column::Each(_)) && self.places[field][1] == 0 {
+    pub fn set_param(&mut self, field: usize, part: &Part, values: &Column) {
+        let is_for_all = matches!(values, Column::Uniform(_)) && part.neurons.len() == self.neurons.len();
+        if !is_for_all && self.places[field][1] == 0 {
             self.places[field] = [self.params.len() as u32, u32::MAX];
-            self.params.resize(self.params.len() + self.stride, T::default());
+            self.params.resize(self.params.len() + self.stride, self.params[field * PADDING]);
             self.uniform = false;
         }
-        let [start, mask] = self.places[field];
-        let array = &mut self.params[start as usize..][..if mask == 0 { PADDING } else { self.stride }];
-        fill(array, &self.neurons, values, self.formats.params[field]);
+        let ([start, mask], format) = (self.places[field], self.formats.params[field]);
+        let array = &mut self.params[start as usize..];
+        if mask == 0 {
+            array[..PADDING].fill(T::encode(values.at(0), format));
+        } else {
+            fill(&mut array[..self.stride], self.neurons.len(), part, values, format);
+        }
     }
 
-    /// Flushes tiny state to zero. Returns a field and a neuron that is not finite, if there is one.
+    /// Flushes tiny state to zero. Returns a field and a place that is not finite, if there is one.
     #[inline(always)]
     pub fn sweep(&mut self) -> Option<(usize, usize)> {
         let state = &mut self.arrays[self.origin..][..self.formats.state.len() * self.stride];
@@ -223,11 +154,11 @@ impl<T: Scalar> Block<T> {
     pub fn find_not_finite(&self) -> Option<(usize, usize)> {
         (0..self.formats.state.len()).find_map(|field| {
             let array = &self.arrays[self.origin + field * self.stride..][..self.neurons.len()];
-            array.iter().position(|value| !value.is_finite()).map(|place| (field, self.neurons.start + place))
+            array.iter().position(|value| !value.is_finite()).map(|place| (field, place))
         })
     }
 
-    /// Calls `spike` with the index and payload of each neuron that fired in the last step, in rising order.
+    /// Calls `spike` with the place and payload of each neuron that fired in the last step, in rising order.
     #[inline(always)]
     pub fn for_each_spike(&self, mut spike: impl FnMut(usize, f64)) {
         let payloads = self.origin + (self.formats.state.len() + self.formats.inputs.len()) * self.stride;
@@ -242,7 +173,7 @@ impl<T: Scalar> Block<T> {
                     } else {
                         1.0
                     };
-                    spike(self.neurons.start + place, value);
+                    spike(place, value);
                 }
             }
         }
@@ -273,14 +204,11 @@ impl<T: Scalar> Block<T> {
     }
 }
 
-/// The padding repeats the last neuron, so that it computes with harmless numbers.
-fn fill<T: Scalar>(array: &mut [T], neurons: &Range<usize>, values: &Column, format: Format) {
-    match values {
-        Column::Uniform(value) => array.fill(T::encode(*value, format)),
-        Column::Each(values) => {
-            for (place, stored) in array.iter_mut().enumerate() {
-                *stored = T::encode(values[(neurons.start + place).min(neurons.end - 1)], format);
-            }
-        }
+/// The padding after `len` repeats the last neuron, so that it computes with harmless numbers.
+fn fill<T: Scalar>(array: &mut [T], len: usize, part: &Part, values: &Column, format: Format) {
+    for (stored, neuron) in array[part.at..].iter_mut().zip(part.neurons.clone()) {
+        *stored = T::encode(values.at(neuron), format);
     }
+    let last = array[len - 1];
+    array[len..].fill(last);
 }

@@ -1,6 +1,6 @@
 //! The floating-point kernels.
 
-use fearless_simd::{f32x16, f64x8, prelude::*, u32x16};
+use fearless_simd::{f32x16, f64x8, mask32x16, mask64x8, prelude::*, u32x16};
 
 use super::frame::{Frame, draw};
 use super::{Block, Scalar, Tick, Vectorised};
@@ -14,6 +14,8 @@ pub(super) trait Float: Scalar + SimdFloatElement {
     type Vector<S: Simd>: SimdFloat<S, Element = Self>;
     /// The first lanes' draws as fractions below 1.
     fn fractions<S: Simd>(draws: u32x16<S>) -> Self::Vector<S>;
+    /// One bit a lane.
+    fn bits<S: Simd>(simd: S, condition: Condition<Self, S>) -> u64;
 }
 
 impl Float for f64 {
@@ -25,6 +27,16 @@ impl Float for f64 {
         let bits = (draws.widen().0 << (52 - DrawKey::BITS)) | 1.0_f64.to_bits();
         f64x8::from_bits(bits) - 1.0
     }
+
+    #[inline(always)]
+    fn bits<S: Simd>(simd: S, condition: mask64x8<S>) -> u64 {
+        if S::f64s::LEN == 8 {
+            return condition.to_bitmask();
+        }
+        // Register by register takes a third of the instructions that packing the registers first does.
+        let (low, high) = simd.split_mask64x8(condition);
+        low.to_bitmask() | high.to_bitmask() << 4
+    }
 }
 
 impl Float for f32 {
@@ -34,6 +46,15 @@ impl Float for f32 {
     fn fractions<S: Simd>(draws: u32x16<S>) -> f32x16<S> {
         let rounded: f32x16<S> = draws.cast_signed().to_float();
         (rounded * power_of_two(-(DrawKey::BITS as i32)) as f32).min(1.0_f32.next_down())
+    }
+
+    #[inline(always)]
+    fn bits<S: Simd>(simd: S, condition: mask32x16<S>) -> u64 {
+        if S::f32s::LEN == 16 {
+            return condition.to_bitmask();
+        }
+        let (low, high) = simd.split_mask32x16(condition);
+        low.to_bitmask() | high.to_bitmask() << 8
     }
 }
 
@@ -73,14 +94,14 @@ impl<T: Float, S: Simd> Operations for Lanes<T, S> {
     fn wrap(self, _: u32) -> Self {
         self
     }
-    // Instruction sets disagree on the minimum of NaN or of the two zeros, but not on comparisons.
+    // In this order a NaN in `self` survives on x86 as it does elsewhere, and so is found.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self::select(self.gt(other), other, self)
+        Self(other.0.min(self.0))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self::select(other.gt(self), other, self)
+        Self(other.0.max(self.0))
     }
     #[inline(always)]
     fn gt(self, other: Self) -> Self::Condition {
@@ -185,7 +206,7 @@ impl<T: Float, S: Simd, const UNIFORM: bool> Cell for FloatCell<'_, T, S, UNIFOR
 
     #[inline(always)]
     fn fire(&mut self, mask: Mask<Lanes<T, S>>) {
-        self.fired = mask.0.to_bitmask();
+        self.fired = T::bits(self.simd, mask.0);
     }
 
     #[inline(always)]

@@ -4,9 +4,11 @@ mod block;
 mod fixed;
 mod float;
 mod frame;
+mod scalar;
 
-pub use block::{Block, Scalar};
+pub use block::{Block, Part};
 pub use frame::Tick;
+pub use scalar::Scalar;
 
 use fearless_simd::{Level, Simd};
 
@@ -84,6 +86,7 @@ pub trait Dynamics: Send + Sync {
     fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str>;
     fn initialise(&self, params: &[f64], state: &mut [f64]);
     fn trace(&self, formats: &Formats) -> Trace;
+    fn is_like(&self, other: &dyn Dynamics) -> bool;
     /// The neuron itself, for those who know its type.
     fn as_any(&self) -> &dyn std::any::Any;
     /// Each of these runs one step and tells whether any neuron fired.
@@ -107,6 +110,10 @@ impl<N: Neuron> Dynamics for N {
 
     fn trace(&self, formats: &Formats) -> Trace {
         Trace::of(self, formats)
+    }
+
+    fn is_like(&self, other: &dyn Dynamics) -> bool {
+        other.as_any().downcast_ref().is_some_and(|other| Neuron::is_like(self, other))
     }
 
     fn as_any(&self) -> &dyn std::any::Any {
