@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use lava_core::{Error, Time, steps};
-use lava_runtime::{RunConfig, Simulation};
+use lava_runtime::{Rank, RunConfig, Simulation};
 
 use crate::results::{Piece, Saver, tidy_time};
 use crate::summary::{Activity, Status};
@@ -140,7 +140,7 @@ impl Run<'_> {
 
         let entries = spikes as f64 + self.samples_per_step * done as f64;
         let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
-        self.piece_steps = ((done as f64 * growth) as u64).max(1);
+        self.piece_steps = Rank::current()?.least(((done as f64 * growth) as u64).max(1))?;
         tracing::trace!(step = self.simulation.steps(), steps = done, spikes, "ran a piece");
         Ok(self.steps_left() > 0 && !self.simulation.has_ended())
     }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use lava_core::Error;
-use lava_runtime::RunConfig;
+use lava_runtime::{Rank, RunConfig};
 
 use crate::Result;
 
@@ -45,6 +45,10 @@ pub fn sweep<P: Send, T: Send>(
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = config.threads.map_or(cores, |most| most.min(cores));
     let lanes = threads.min(points.len()).max(1);
+    if Rank::current()?.count() > 1 {
+        // Each run takes all the ranks, which must come to them in one order.
+        return points.into_iter().map(|point| run(point, config.clone())).collect();
+    }
     let share = config.clone().threads(threads / lanes);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|cause| Error::System { reason: format!("cannot start a thread: {cause}") })?;

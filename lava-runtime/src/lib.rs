@@ -8,7 +8,9 @@ mod compiler;
 mod config;
 mod cpu;
 mod engine;
+mod ranks;
 mod simulation;
 
 pub use config::{ProcessConfig, RunConfig};
+pub use ranks::Rank;
 pub use simulation::{Placement, Simulation};

@@ -207,7 +207,7 @@ impl Simulation {
 
     /// The processes in which fixed point has had to clip a value, with how often.
     pub fn saturations(&self) -> Result<Vec<(String, u64)>> {
-        let counts = self.engine()?.saturations().into_iter().zip(&self.program.plan.populations);
+        let counts = self.engine()?.saturations.iter().copied().zip(&self.program.plan.populations);
         Ok(counts
             .filter(|&(count, _)| count > 0)
             .map(|(count, population)| (population.name.clone(), count))
@@ -241,7 +241,7 @@ impl Simulation {
         self.program.seed
     }
 
-    /// The most threads that it steps on.
+    /// The most threads that it steps on, in each MPI rank.
     pub fn threads(&self) -> usize {
         self.threads
     }

@@ -15,12 +15,15 @@ const MOST_WARNINGS: usize = 20;
 pub(super) struct Console {
     json: bool,
     answered: Cell<bool>,
+    /// Among MPI ranks, the first prints the results and warnings that all have.
+    rank: usize,
 }
 
 impl Console {
     /// Also starts the log.
     pub(super) fn new(json: bool, verbosity: u8) -> Self {
-        let console = Self { json, answered: Cell::new(false) };
+        let rank = lava_runtime::Rank::current().map_or(0, lava_runtime::Rank::index);
+        let console = Self { json, answered: Cell::new(false), rank };
         let levels = [LevelFilter::WARN, LevelFilter::DEBUG, LevelFilter::TRACE];
         let mut filter = Targets::new().with_default(levels[usize::from(verbosity.min(2))]);
         match std::env::var("RUST_LOG").ok().filter(|text| !text.is_empty()).map(|text| text.parse()) {
@@ -38,6 +41,9 @@ impl Console {
     /// Prints the command's one result, as text or as JSON.
     pub(super) fn result(&self, text: impl Display, json: &impl Serialize) -> anyhow::Result<()> {
         self.answered.set(true);
+        if self.rank > 0 {
+            return Ok(());
+        }
         let text = if self.json { serde_json::to_string_pretty(json)? } else { harmless(text) };
         match writeln!(io::stdout(), "{}", text.trim_end()) {
             // `lava map … | head` has all that it wanted.
@@ -52,6 +58,7 @@ impl Console {
     }
 
     pub(super) fn warnings(&self, warnings: &[String]) {
+        let warnings = if self.rank == 0 { warnings } else { &[] };
         warnings.iter().take(MOST_WARNINGS).for_each(|warning| self.note(format_args!("warning: {warning}")));
         if warnings.len() > MOST_WARNINGS {
             self.note(format_args!(
@@ -63,7 +70,8 @@ impl Console {
 
     pub(super) fn error(&self, error: &anyhow::Error) {
         let message = format!("{error:#}");
-        self.note(format_args!("error: {message}"));
+        let place = if self.rank == 0 { String::new() } else { format!(" on rank {}", self.rank) };
+        self.note(format_args!("error{place}: {message}"));
         if self.json && !self.answered.get() {
             let _ = self.result("", &serde_json::json!({ "error": message }));
         }

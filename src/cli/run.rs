@@ -6,7 +6,7 @@ use anyhow::bail;
 use clap::Args;
 use lava_core::{Error, ms};
 use lava_io::{ResultFolder, Status};
-use lava_runtime::RunConfig;
+use lava_runtime::{Rank, RunConfig};
 
 use super::input::Input;
 use super::interrupt::Interrupt;
@@ -52,8 +52,9 @@ impl Run {
         }
         // Before compiling, which can take long.
         let open = if self.force { ResultFolder::replace } else { ResultFolder::create };
-        let folder = self.out.as_ref().map(open).transpose()?;
-        self.checkpoint.as_deref().map_or(Ok(()), |path| self.check_checkpoint(path))?;
+        let writes = Rank::current()?.is_first();
+        let folder = self.out.as_ref().filter(|_| writes).map(open).transpose()?;
+        self.checkpoint.as_deref().filter(|_| writes).map_or(Ok(()), |path| self.check_checkpoint(path))?;
 
         let mut run = experiment.start(&config)?;
         if let Some(path) = &self.resume {

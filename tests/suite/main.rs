@@ -16,3 +16,4 @@ mod neurons;
 mod papers;
 mod process_model;
 mod support;
+mod without_mpi;

@@ -13,13 +13,16 @@ use crate::engine::Engine;
 use crate::simulation::MAX_STEPS;
 
 pub(crate) fn save(engine: &Engine, path: &Path) -> Result<()> {
-    format::write(path, &describe(&engine.program)?, &capture(engine)?)
+    let (rank, snapshot) = (engine.program.rank, capture(engine)?);
+    let write = || format::write(path, &describe(&engine.program)?, &snapshot);
+    rank.agree(if rank.is_first() { write() } else { Ok(()) })
 }
 
 pub(crate) fn load(engine: &mut Engine, path: &Path) -> Result<()> {
     engine.check_alive()?;
     let refuse = |reason: String| Error::Checkpoint { path: path.into(), reason };
-    let ((theirs, snapshot), ours) = (format::read(path)?, describe(&engine.program)?);
+    let ((theirs, snapshot), ours) =
+        (engine.program.rank.agree(format::read(path))?, describe(&engine.program)?);
     if theirs != ours {
         let lines =
             |text: &str| text.lines().map(str::to_owned).chain(["nothing more".into()]).collect::<Vec<_>>();
@@ -33,7 +36,7 @@ pub(crate) fn load(engine: &mut Engine, path: &Path) -> Result<()> {
         )));
     }
     let before = capture(engine)?;
-    if let Err(error) = restore(engine, &snapshot) {
+    if let Err(error) = engine.program.rank.agree(restore(engine, &snapshot)) {
         restore(engine, &before)?;
         return Err(refuse(format!("it does not fit this simulation: {error}")));
     }
@@ -109,6 +112,7 @@ fn capture(engine: &Engine) -> Result<Snapshot> {
         }
     }
     engine.shards().for_each(|shard| shard.save(&mut snapshot));
+    engine.program.rank.merge_snapshot(&mut snapshot)?;
     let history = lead
         .history
         .iter()
@@ -118,7 +122,7 @@ fn capture(engine: &Engine) -> Result<Snapshot> {
         "clock".into(),
         [engine.step, engine.origin, engine.records.digest].into_iter().flat_map(split).collect(),
     );
-    snapshot.0.insert("saturations".into(), engine.saturations().into_iter().flat_map(split).collect());
+    snapshot.0.insert("saturations".into(), engine.saturations.iter().copied().flat_map(split).collect());
     Ok(snapshot)
 }
 
@@ -164,9 +168,7 @@ fn restore(engine: &mut Engine, snapshot: &Snapshot) -> Result<()> {
         }
     }
     let saved = snapshot.array("saturations", 2 * program.plan.populations.len())?.chunks(2).map(join);
-    engine.saturation_offsets.fill(0);
-    engine.saturation_offsets =
-        saved.zip(engine.saturations()).map(|(saved, counted)| saved.wrapping_sub(counted)).collect();
+    engine.saturations = saved.collect();
     (engine.step, engine.records.digest) = (step, join(&clock[4..]));
     Ok(())
 }

@@ -14,7 +14,7 @@ use super::memory::Budget;
 use super::projection::ConnectionPlan;
 use super::select::{Choice, select};
 use super::{Home, HostPlan, MAX_EPOCH, Program, fields, guarded, schedule};
-use crate::{Placement, RunConfig};
+use crate::{Placement, Rank, RunConfig};
 
 /// A program under construction.
 pub(super) struct Lowering<'a> {
@@ -34,7 +34,7 @@ pub(super) struct Lowering<'a> {
     sums: HashMap<(usize, Vec<Link>), u32>,
 }
 
-pub(super) fn lower(graph: &Graph, config: &RunConfig) -> Result<Program> {
+pub(super) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Program> {
     let (seed, mut warnings) = (config.seed.unwrap_or(graph.seed), Vec::new());
     if !(graph.dt_ms.is_finite() && graph.dt_ms > 0.0) {
         return Err(Error::argument("dt", "the time step must be a positive number of ms"));
@@ -59,7 +59,10 @@ pub(super) fn lower(graph: &Graph, config: &RunConfig) -> Result<Program> {
 
     let mut budget = Budget::default();
     for (process, choice) in chosen() {
-        budget.add(&graph.processes[process].name, lowering.prepare(process, choice, seed)?);
+        // The ranks on a machine hold their own synapses, and at worst a copy each of all else.
+        let parts = if matches!(choice.model, Implementation::Synapses(_)) { rank.count() } else { 1 };
+        let share = rank.neighbours() as f64 / parts as f64;
+        budget.add(&graph.processes[process].name, share * lowering.prepare(process, choice, seed)?);
     }
     budget.check()?;
 
@@ -94,6 +97,7 @@ pub(super) fn lower(graph: &Graph, config: &RunConfig) -> Result<Program> {
         graph: graph.clone(),
         config: config.clone(),
         seed,
+        rank,
         placements,
         user_populations: populations.len(),
         epoch: delays()

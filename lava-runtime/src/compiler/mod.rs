@@ -1,6 +1,7 @@
 //! Turns a network's graph into a static program: check, select models, lower, schedule.
 
 mod adjustable;
+mod distribute;
 pub(crate) mod fields;
 mod links;
 mod lower;
@@ -22,16 +23,17 @@ use lava_core::internal::shard::Slot;
 use lava_core::{Compiler, Error, Network, Result};
 
 use crate::engine::Engine;
-use crate::{Placement, RunConfig, Simulation};
+use crate::{Placement, Rank, RunConfig, Simulation};
 
 /// The longest epoch: it bounds the delay of a pause and the size of the buffers.
-const MAX_EPOCH: u64 = 64;
+pub(crate) const MAX_EPOCH: u64 = 64;
 
 /// Everything about a compiled network that never changes.
 pub(crate) struct Program {
     pub(crate) graph: Graph,
     pub(crate) config: RunConfig,
     pub(crate) seed: u64,
+    pub(crate) rank: Rank,
     pub(crate) plan: Arc<Plan>,
     /// By process; `None` for one that has no model of its own.
     pub(crate) placements: Vec<Option<Placement>>,
@@ -107,7 +109,9 @@ impl Compiler for RunConfig {
 
     fn compile(&self, network: &Network) -> Result<Simulation> {
         self.check().map_err(|(_, reason)| Error::Config { place: "run config".into(), reason })?;
-        let program = Arc::new(lower::lower(network.graph(), self)?);
+        let rank = Rank::current()?;
+        let program = Arc::new(rank.agree(lower::lower(network.graph(), self, rank))?);
+        distribute::check(&program)?;
         Ok(Simulation::new(Engine::build(program)?))
     }
 }

@@ -43,14 +43,16 @@ fn costs_ns(plan: &Plan) -> Vec<f64> {
         .collect()
 }
 
+/// The workers that this rank's part is worth.
 pub(crate) fn worker_count(program: &Program, chip_ns: f64) -> usize {
-    let meetings = program.plan.stages as f64 / program.epoch as f64;
-    let worthwhile =
-        ((costs_ns(&program.plan).iter().sum::<f64>() + chip_ns) / meetings / MIN_EPOCH_NS) as usize;
-    match program.config.force_threads {
-        Some(forced) => forced,
-        None if worthwhile < 2 => 1,
-        None => worthwhile.min(program.config.threads.unwrap_or(usize::MAX)).min(cores()),
+    let (rank, meetings) = (program.rank, program.plan.stages as f64 / program.epoch as f64);
+    let step_ns = (costs_ns(&program.plan).iter().sum::<f64>() + chip_ns) / rank.count() as f64;
+    match (program.config.force_threads, (step_ns / meetings / MIN_EPOCH_NS) as usize) {
+        (Some(forced), _) => forced,
+        (None, ..2) => 1,
+        (None, worthwhile) => {
+            worthwhile.min(program.config.threads.unwrap_or(cores() / rank.neighbours())).clamp(1, cores())
+        }
     }
 }
 
@@ -59,11 +61,11 @@ pub(crate) fn cores() -> usize {
     *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
 }
 
-/// The shares of each worker, in the order of the plan.
+/// The shares of each worker of all the ranks, in the order of the plan.
 ///
 /// A large population is spread over all workers, which balances them whatever its activity turns out to be.
 pub(crate) fn deal(program: &Program, workers: usize) -> Vec<Vec<Share>> {
-    let (plan, forced) = (&program.plan, program.config.force_threads.is_some());
+    let (plan, forced) = (&program.plan, program.config.force_threads.is_some() || program.rank.count() > 1);
     let mut hands: Vec<(f64, Vec<Share>)> = (0..workers).map(|_| (0.0, Vec::new())).collect();
     for (population, cost) in costs_ns(plan).into_iter().enumerate().filter(|&(_, cost)| cost > 0.0) {
         let size = plan.populations[population].size;

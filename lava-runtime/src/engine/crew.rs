@@ -14,6 +14,7 @@ use super::exchange::{Abandoned, Exchange, Packet};
 use super::host::Host;
 use super::junctions::Junctions;
 use super::records::{Sampler, UNSET, overlay, zero_unset};
+use super::spanning::Spanning;
 use crate::compiler::{Home, Program};
 use crate::cpu::CpuShard;
 
@@ -108,7 +109,16 @@ impl Crew {
     }
 
     pub(super) fn run(&mut self, link: &mut impl Exchange) {
-        if self.run_epochs(link).is_err() {
+        let rank = self.common.program.rank;
+        let outcome = if rank.count() == 1 {
+            self.run_epochs(link)
+        } else {
+            let mut link = Spanning::new(link, self.workers[0].lead.is_some().then_some(rank));
+            let outcome = self.run_epochs(&mut link);
+            self.error = self.error.take().or(link.error);
+            outcome
+        };
+        if outcome.is_err() {
             self.halt = Some(Halt::Failed);
         }
     }

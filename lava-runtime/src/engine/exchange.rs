@@ -29,7 +29,7 @@ pub(super) struct Packet {
 }
 
 impl Packet {
-    fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.outbox.events.clear();
         self.outbox.messages.clear();
         self.reads.clear();

@@ -89,7 +89,10 @@ impl Host {
                     );
                 }
                 process.call(&self.program, &self.pulse, plan, step, |io, model| io.run_step(model, step))?;
-                for (output, &(_, channel)) in process.io.outputs.iter_mut().zip(&plan.outputs) {
+                // Every rank steps its own copy, and the first speaks for them all.
+                for (output, &(_, channel)) in
+                    process.io.outputs.iter_mut().zip(&plan.outputs).filter(|_| self.program.rank.is_first())
+                {
                     output.sent.sort_by_key(|&(index, _)| index);
                     let sums = output
                         .sent

@@ -7,6 +7,7 @@ mod junctions;
 mod pace;
 mod pool;
 mod records;
+mod spanning;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -40,8 +41,10 @@ pub(crate) struct Engine {
     /// Why it can run no further.
     pub(crate) ended: Option<String>,
     pub(crate) warnings: Vec<String>,
-    /// What to add, wrapping, to the shards' counts of saturations, which know nothing of checkpoints.
-    pub(crate) saturation_offsets: Vec<u64>,
+    /// By population.
+    pub(crate) saturations: Vec<u64>,
+    /// The shards' own counts of those, which know nothing of checkpoints.
+    counted: Vec<u64>,
     pub(crate) synapses: u64,
     common: Arc<Common>,
     pool: Pool,
@@ -52,11 +55,14 @@ impl Engine {
     pub(crate) fn build(program: Arc<Program>) -> Result<Self> {
         let (plan, vectors) = (&program.plan, program.config.vectors());
         let mut chip = Chip::map(plan, &program.config.loihi, vectors)?;
-        let count = partition::worker_count(&program, chip.as_ref().map_or(0.0, Chip::step_cost_ns));
-        let shares = partition::deal(&program, count);
+        let (rank, chip_ns) = (program.rank, chip.as_ref().map_or(0.0, Chip::step_cost_ns));
+        let count = rank.least(partition::worker_count(&program, chip_ns) as u64)? as usize;
+        let shares = partition::deal(&program, count * rank.count());
+        let own = shares[rank.index() * count..][..count].par_iter();
         let cpus: Vec<CpuShard> =
-            shares.par_iter().map(|shares| CpuShard::build(plan, shares, vectors)).collect::<Result<_>>()?;
+            rank.agree(own.map(|shares| CpuShard::build(plan, shares, vectors)).collect())?;
         let mut synapses = cpus.iter().map(|cpu| cpu.synapses(program.user_populations)).sum();
+        rank.sum(std::slice::from_mut(&mut synapses))?;
         for (index, projection) in plan.projections.iter().enumerate() {
             if plan.populations[projection.population].backend != Backend::Cpu {
                 synapses += wiring::count(plan, index)?;
@@ -97,7 +103,8 @@ impl Engine {
             origin: 0,
             ended: None,
             warnings,
-            saturation_offsets: vec![0; plan.populations.len()],
+            saturations: vec![0; plan.populations.len()],
+            counted: vec![0; plan.populations.len()],
             synapses,
             common: Arc::new(common),
             pool: Pool::default(),
@@ -123,7 +130,9 @@ impl Engine {
             outcome = self.run_stretch(end);
         }
         let finite = || self.workers.iter().try_for_each(|worker| worker.cpu.check_finite(self.step));
-        match outcome.and_then(|halt| finite().map(|()| halt)) {
+        let outcome = self.program.rank.agree(outcome.and_then(|halt| finite().map(|()| halt)));
+        let counted = self.count_saturations();
+        match outcome.and_then(|halt| counted.map(|()| halt)) {
             Ok(Some(Halt::Stop)) => {
                 self.ended = Some(format!("a process stopped it after {} steps", self.step))
             }
@@ -166,6 +175,9 @@ impl Engine {
             self.workers.append(&mut crew.workers);
         }
         zero_unset(&mut samples);
+        if !samples.is_empty() {
+            program.rank.merge(&mut samples)?;
+        }
         if let Some(Lead { history, .. }) = &mut self.workers[0].lead {
             let events = history.make_contiguous();
             let before = |step: u64| events.partition_point(|event| event.step < step);
@@ -208,7 +220,7 @@ impl Engine {
         self.lead()?;
         let mut values = vec![0.0; self.program.size_of(var)?];
         self.workers.iter().for_each(|worker| worker.read(&self.program.homes[var], 0, &mut values));
-        Ok(values)
+        self.program.rank.merge(&mut values).map(|()| values)
     }
 
     pub(crate) fn set(&mut self, var: usize, values: &Values) -> Result<()> {
@@ -253,14 +265,14 @@ impl Engine {
         self.write(&writes.collect::<Vec<_>>())
     }
 
-    /// By population.
-    pub(crate) fn saturations(&self) -> Vec<u64> {
-        let mut counts = vec![0; self.saturation_offsets.len()];
+    /// Adds to `saturations` what the shards of all ranks have counted since the last time.
+    fn count_saturations(&mut self) -> Result<()> {
+        let mut counts = vec![0; self.saturations.len()];
         self.shards().for_each(|shard| shard.count_saturations(&mut counts));
-        counts
-            .iter()
-            .zip(&self.saturation_offsets)
-            .map(|(count, offset)| count.wrapping_add(*offset))
-            .collect()
+        self.program.rank.sum(&mut counts)?;
+        for ((total, counted), count) in self.saturations.iter_mut().zip(&mut self.counted).zip(counts) {
+            *total = total.saturating_add(count.saturating_sub(std::mem::replace(counted, count)));
+        }
+        Ok(())
     }
 }
