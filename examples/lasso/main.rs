@@ -67,7 +67,7 @@ impl Outcome {
         let Self { unknowns, nonzeros, objective, optimal_objective, template_saving, .. } = self;
         let gap = 100.0 * self.objective_gap;
         format!(
-            "{unknowns:8}{nonzeros:10}{objective:11.4}{optimal_objective:11.4}{gap:8.3}%{template_saving:22.1}×"
+            "{unknowns:8}{nonzeros:10}{objective:11.4}{optimal_objective:11.4}{gap:8.3}%{template_saving:24.1}×"
         )
     }
 }
@@ -147,7 +147,7 @@ fn main() -> anyhow::Result<()> {
         println!("{}", json!({ "objective_gap": worst, "steps": steps, "problems": outcomes }));
     } else {
         println!("After {steps} steps on {}\n", config.backend);
-        println!("unknowns  nonzeros  objective    optimum      gap  saving from templates");
+        println!("unknowns  nonzeros  objective    optimum      gap  templates save at least");
         outcomes.iter().for_each(|outcome| println!("{}", outcome.row()));
     }
     Ok(flags.save("lasso", &figure)?)
