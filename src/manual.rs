@@ -10,7 +10,9 @@ macro_rules! pages {
 pages! {
     readme = "../README.md";
     analysis = "../docs/analysis.md";
+    chip = "../docs/chip.md";
     concepts = "../docs/concepts.md";
+    microcode = "../docs/microcode.md";
     extending = "../docs/extending.md";
     files = "../docs/files.md";
     from_lava = "../docs/coming-from-lava.md";

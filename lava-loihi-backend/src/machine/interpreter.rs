@@ -48,8 +48,7 @@ pub(super) fn run<S: Simd>(
         for step in &linked.steps {
             match step.opcode {
                 Opcode::In => strip.drain(step, &mut tile.accumulators[step.input].due()[first..]),
-                _ if step.shifts => strip.execute::<true>(step, clock, spikes),
-                _ => strip.execute::<false>(step, clock, spikes),
+                _ => strip.execute(step, clock, spikes),
             }
         }
         tile.saturations += strip.saturations;
@@ -77,18 +76,21 @@ struct Cursor<S> {
     at: *mut Lanes,
     /// 0 for a value that all neurons share.
     advance: usize,
-    left: u32,
-    right: u32,
+    shift: i32,
 }
 
 impl<S: Simd> Cursor<S> {
     #[inline(always)]
-    fn read<const SHIFTS: bool>(&mut self) -> i32x16<S> {
+    fn read(&mut self) -> i32x16<S> {
         // SAFETY: `Linked` keeps addresses below counts that `run` has checked against the memories, and
         // callers move a cursor at most once for each vector of the strip.
         let value = i32x16::simd_from(self.simd, unsafe { (*self.at).0 });
         self.at = self.at.wrapping_add(self.advance);
-        if SHIFTS { (value << self.left) >> self.right } else { value }
+        match self.shift {
+            0 => value,
+            left @ 1.. => value << left as u32,
+            right => value >> right.unsigned_abs(),
+        }
     }
 
     #[inline(always)]
@@ -105,7 +107,7 @@ macro_rules! sweep {
         let mut result = $strip.cursor($step.result);
         $(let mut $name = $strip.cursor($step.operands[$at]);)*
         for _ in 0..if $step.result.uniform { 1 } else { $strip.vectors } {
-            $(let $name = $name.read::<SHIFTS>();)*
+            $(let $name = $name.read();)*
             result.write($value);
         }
     }};
@@ -119,8 +121,7 @@ impl<S: Simd> Strip<S> {
             simd: self.simd,
             at: self.bases[space].wrapping_add(address.index as usize * self.strides[space]),
             advance: usize::from(!address.uniform),
-            left: address.left.into(),
-            right: address.right.into(),
+            shift: address.shift.into(),
         }
     }
 
@@ -142,7 +143,7 @@ impl<S: Simd> Strip<S> {
     }
 
     #[inline(always)]
-    fn execute<const SHIFTS: bool>(&mut self, step: &Step, clock: &Clock<'_>, spikes: &mut Vec<(u32, i32)>) {
+    fn execute(&mut self, step: &Step, clock: &Clock<'_>, spikes: &mut Vec<(u32, i32)>) {
         let drop = step.number as u32;
         match step.opcode {
             Opcode::Mov => sweep!(self, step, |a 0| a),
@@ -162,17 +163,19 @@ impl<S: Simd> Strip<S> {
             Opcode::Time => self.cursor(step.result).write(self.splat(clock.elapsed)),
             Opcode::Rand => self.draw(step, DrawKey::new(clock.random, clock.step, drop)),
             Opcode::St => {
+                let fitting = self.fitting(step);
                 let (mut value, mut result) = (self.cursor(step.operands[0]), self.cursor(step.result));
                 for vector in 0..self.vectors {
-                    result.write(self.fit(vector, value.read::<SHIFTS>(), step.number, step.range));
+                    result.write(self.fit(vector, value.read(), &fitting));
                 }
             }
             Opcode::Fire | Opcode::Send => {
+                let fitting = self.fitting(step);
                 let mut operand = self.cursor(step.operands[0]);
                 for vector in 0..self.vectors {
-                    let mut value = operand.read::<SHIFTS>();
+                    let mut value = operand.read();
                     if step.opcode == Opcode::Send {
-                        value = self.fit(vector, value, step.number, step.range);
+                        value = self.fit(vector, value, &fitting);
                     }
                     self.emit(vector, value, spikes);
                 }
@@ -183,10 +186,11 @@ impl<S: Simd> Strip<S> {
 
     #[inline(always)]
     fn drain(&mut self, step: &Step, sums: &mut [Lanes]) {
+        let fitting = self.fitting(step);
         let mut result = self.cursor(step.result);
         for (vector, sums) in sums[..self.vectors].iter_mut().enumerate() {
             let sum = i32x16::simd_from(self.simd, std::mem::take(sums).0);
-            result.write(self.fit(vector, sum, 0, step.range));
+            result.write(self.fit(vector, sum, &fitting));
         }
     }
 
@@ -195,7 +199,7 @@ impl<S: Simd> Strip<S> {
         let mut numbers = self.cursor(Address { space: Space::Planes, ..Address::default() });
         let mut result = self.cursor(step.result);
         for _ in 0..self.vectors {
-            let mut lanes: [i32; LANES] = numbers.read::<false>().into();
+            let mut lanes: [i32; LANES] = numbers.read().into();
             for lane in &mut lanes {
                 *lane = key.draw(*lane as u32);
             }
@@ -217,22 +221,44 @@ impl<S: Simd> Strip<S> {
         }
     }
 
-    /// `value` over 2^`shift`, rounded half up and clipped to `low..=high`.
     #[inline(always)]
-    fn fit(&mut self, vector: usize, value: i32x16<S>, shift: i32, (low, high): (i32, i32)) -> i32x16<S> {
-        let up = (-shift).max(0) as u32;
-        let rounded = if shift > 0 {
-            // Rounding the last bit separately cannot overflow.
-            let halves = value >> (shift - 1) as u32;
-            halves - (halves >> 1)
-        } else {
-            value
+    fn fitting(&self, step: &Step) -> Fitting<S> {
+        let ((low, high), up) = (step.range, (-step.number).max(0));
+        Fitting {
+            shift: step.number,
+            least: self.splat(-(-low >> up)),
+            most: self.splat(high >> up),
+            low,
+            high,
+        }
+    }
+
+    /// `value` over 2^`shift`, rounded half up and clipped.
+    #[inline(always)]
+    fn fit(&mut self, vector: usize, value: i32x16<S>, to: &Fitting<S>) -> i32x16<S> {
+        let (rounded, scaled) = match to.shift {
+            0 => (value, value),
+            down @ 1.. => {
+                // Rounding the last bit separately cannot overflow.
+                let halves = value >> (down - 1) as u32;
+                (halves - (halves >> 1), halves - (halves >> 1))
+            }
+            up => (value, value << up.unsigned_abs()),
         };
-        let (over, under) = (rounded.simd_gt(high >> up), rounded.simd_lt(-(-low >> up)));
+        let (over, under) = (rounded.simd_gt(to.most), rounded.simd_lt(to.least));
         if !(over | under).any_true() {
-            return rounded << up;
+            return scaled;
         }
         self.saturations += u64::from(self.real(vector, (over | under).to_bitmask()).count_ones());
-        over.select(self.splat(high), under.select(self.splat(low), rounded << up))
+        over.select(self.splat(to.high), under.select(self.splat(to.low), scaled))
     }
+}
+
+/// How values go into a format: the bounds of a rounded value, and what is stored beyond them.
+struct Fitting<S: Simd> {
+    shift: i32,
+    least: i32x16<S>,
+    most: i32x16<S>,
+    low: i32,
+    high: i32,
 }

@@ -21,15 +21,14 @@ pub(super) struct Address {
     pub(super) index: u32,
     /// Whether all neurons have the same value, which is then kept, and computed, for only one vector.
     pub(super) uniform: bool,
-    pub(super) left: u8,
-    pub(super) right: u8,
+    /// Left if positive.
+    pub(super) shift: i8,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
     pub(super) opcode: Opcode,
-    /// Whether any operand needs shifting.
-    pub(super) shifts: bool,
+
     pub(super) result: Address,
     pub(super) operands: [Address; 3],
     pub(super) number: i32,
@@ -107,7 +106,7 @@ impl Linked {
         };
         Step {
             opcode: instruction.opcode,
-            shifts: operands.iter().any(|address| address.left + address.right > 0),
+
             result: self.address(Operand { place, shift: 0 }),
             operands,
             number: instruction.number,
@@ -117,7 +116,7 @@ impl Linked {
     }
 
     fn address(&mut self, operand: Operand<usize>) -> Address {
-        let (left, right) = (operand.shift.max(0) as u8, (-operand.shift).max(0) as u8);
+        let shift = operand.shift as i8;
         let plane = if let Place::Field(field) = operand.place { self.planes[field] } else { None };
         match (operand.place, plane) {
             (Place::Register(index), _) => {
@@ -127,22 +126,18 @@ impl Linked {
                         space: Space::Registers,
                         index: stand_in.unwrap_or(index.into()),
                         uniform: stand_in.is_some(),
-                        left,
-                        right,
+                        shift,
                     }
                 }
             }
-            (_, Some(plane)) => {
-                Address { space: Space::Planes, index: plane as u32, uniform: false, left, right }
-            }
+            (_, Some(plane)) => Address { space: Space::Planes, index: plane as u32, uniform: false, shift },
             _ => {
                 self.operands.push(operand);
                 Address {
                     space: Space::Constants,
                     index: self.operands.len() as u32 - 1,
                     uniform: true,
-                    left: 0,
-                    right: 0,
+                    shift: 0,
                 }
             }
         }

@@ -56,8 +56,10 @@ mod avx2 {
                 }
                 let even = _mm256_srlv_epi64(even, _mm256_set1_epi64x(wide));
                 let odd = _mm256_sllv_epi64(odd, _mm256_set1_epi64x(32 - wide));
-                let rest = _mm256_set1_epi32(drop.saturating_sub(32) as i32);
-                a[half] = _mm256_srav_epi32(_mm256_blend_epi32::<0xaa>(even, odd), rest);
+                a[half] = _mm256_blend_epi32::<0xaa>(even, odd);
+                if drop > 32 {
+                    a[half] = _mm256_srav_epi32(a[half], _mm256_set1_epi32(drop as i32 - 32));
+                }
             }
             transmute::<[__m256i; 2], [i32; 16]>(a)
         }

@@ -66,7 +66,13 @@ impl Order {
 
     /// A range of neurons that includes those of `ranks`.
     pub(crate) fn cover(self, ranks: Range<usize>) -> Range<usize> {
-        if self.is_natural() { ranks } else { 0..self.positions * self.depth }
+        let block = |rank| self.channels(rank, self.depth);
+        match ranks.clone().next_back() {
+            Some(last) if block(ranks.start) == block(last) => {
+                self.neuron(ranks.start)..self.neuron(last) + 1
+            }
+            _ => 0..self.positions * self.depth,
+        }
     }
 }
 

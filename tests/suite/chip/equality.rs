@@ -59,7 +59,8 @@ fn tangle(seed: u64) -> lava::Result<(Network, Vec<Var>)> {
             from = net.slice(from, 0, 1..net.shape(from)?.size())?;
         }
         let (shortest, spread) = (pick(random, &[0, 0, 1, 5, 70, 130]), pick(random, &[0, 0, 3, 66]));
-        let mut connection = SparseConn::random(pick(random, &[0.02, 0.2, 1.0]))
+        let pairs = (net.shape(from)?.size() * net.shape(to)?.size()) as f64;
+        let mut connection = SparseConn::random((pick(random, &[50.0, 500.0, 2500.0]) / pairs).min(1.0))
             .weight(pick(random, &[-4.0, 0.0])..pick(random, &[0.01, 3.0, 90.0]))
             .delay(Delays::steps(f64::from(shortest)..f64::from(shortest + spread) + 0.1))
             .weight_format(pick(
@@ -93,7 +94,7 @@ fn random_networks_give_the_same_on_any_chip() {
             "",
             "compartments_per_core = 37\ncores_per_chip = 6",
             "packing = 'shortest_step'\nsynaptic_delay = 9\naxonal_delay = 2",
-            "axonal_delay = 0\nsynapse_bytes = 20000\nplace = { cells0 = [300, 2, 17], poisson = [2] }\ndelay_slots = 99999",
+            "axonal_delay = 0\nsynapse_bytes = 9000\nplace = { cells0 = [300, 2, 17], poisson = [2] }\ndelay_slots = 99999",
         ] {
             let mut config = chip(table);
             config.force_threads = Some([2, 5].get(seed as usize).copied().unwrap_or(1));

@@ -1,7 +1,7 @@
 //! A checker that shares no code with the mapper: it takes only where each neuron went, and counts the rest
 //! from the network's synapses by the rules of docs/chip.md.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use lava::Error;
 
@@ -26,7 +26,7 @@ fn web(random: &mut Random) -> lava::Result<Web> {
         Web { net: Network::new(ms(1.0)).seed(random.bits()), sizes: Vec::new(), wires: Vec::new() };
     let mut ports = Vec::new();
     for index in 0..1 + random.below(5) {
-        web.sizes.push(1 + random.below(250));
+        web.sizes.push(1 + random.below(70));
         let cells = Lif::new(web.sizes[index]).dv(if random.below(2) == 0 {
             (0.0..1.0).into()
         } else {
@@ -51,13 +51,13 @@ fn web(random: &mut Random) -> lava::Result<Web> {
 
 fn profile(random: &mut Random) -> BTreeMap<&'static str, u64> {
     let choices: [(&str, &[u64]); 9] = [
-        ("compartments_per_core", &[5, 37, 200, 1024]),
+        ("compartments_per_core", &[3, 11, 37, 1024]),
         ("cores_per_chip", &[3, 16, 128]),
-        ("memory_bytes", &[3000, 9000, 196_608]),
-        ("synapse_bytes", &[600, 5000, 131_072]),
-        ("axons_in", &[200, 600, 4096]),
-        ("axons_out", &[100, 300, 4096]),
-        ("delay_slots", &[200, 1000, 8192]),
+        ("memory_bytes", &[900, 2500, 196_608]),
+        ("synapse_bytes", &[200, 1200, 131_072]),
+        ("axons_in", &[60, 150, 4096]),
+        ("axons_out", &[40, 100, 4096]),
+        ("delay_slots", &[110, 600, 8192]),
         ("synaptic_delay", &[7, 62]),
         ("axonal_delay", &[0, 5, 62]),
     ];
@@ -86,7 +86,7 @@ fn check(web: &Web, limits: &BTreeMap<&str, u64>, sim: &Simulation) {
     assert!(report.placement.windows(2).all(|pair| pair[0].core < pair[1].core));
 
     let wait = |wire: &Wire| wire.delays.0.min(limits["axonal_delay"]);
-    let mut axons = BTreeSet::new();
+    let mut axons = HashSet::new();
     let mut synapse_bits = BTreeMap::<u32, u64>::new();
     for wire in &web.wires {
         let mut sources = BTreeMap::<u32, Vec<usize>>::new();
@@ -107,20 +107,26 @@ fn check(web: &Web, limits: &BTreeMap<&str, u64>, sim: &Simulation) {
             *synapse_bits.entry(core).or_default() += 16 * rows + formats.into_iter().min().unwrap();
         }
     }
+    let mut ends = BTreeMap::<u32, [u64; 2]>::new();
+    for (from, to, ..) in axons {
+        ends.entry(from).or_default()[0] += 1;
+        ends.entry(to).or_default()[1] += 1;
+    }
+    let program = |process: usize| sim.microcode(&process.to_string()).unwrap().unwrap();
+    let words: Vec<usize> =
+        (0..web.sizes.len()).map(|process| program(process).matches("\nword ").count()).collect();
     for core in &report.placement {
         let (mut compartments, mut slots, mut state_bits) = (0, 0, 0);
         for (&(_, process), neurons) in held.range((core.core, 0)..(core.core + 1, 0)) {
             let into = web.wires.iter().filter(|wire| wire.to == process);
             let span = into.map(|wire| wire.delays.1 - wait(wire) + 1).max().unwrap_or(1);
             let waiting = web.wires.iter().filter(|wire| wire.from == process).map(wait).max().unwrap_or(0);
-            let program = sim.microcode(&process.to_string()).unwrap().unwrap();
-            let words = program.lines().filter(|line| line.starts_with("word")).count() as u64;
+
             compartments += neurons * span.div_ceil(limits["synaptic_delay"] + 1);
             slots += neurons * span;
-            state_bits += neurons * (64 * words + waiting);
+            state_bits += neurons * (64 * words[process] as u64 + waiting);
         }
-        let axons_out = axons.iter().filter(|axon| axon.0 == core.core).count() as u64;
-        let axons_in = axons.iter().filter(|axon| axon.1 == core.core).count() as u64;
+        let [axons_out, axons_in] = ends.get(&core.core).copied().unwrap_or_default();
         let synapse_bits = synapse_bits.get(&core.core).copied().unwrap_or(0);
         let bytes = (state_bits + synapse_bits + 32 * (axons_in + axons_out)).div_ceil(8);
         for (limit, counted, reported) in [
