@@ -4,7 +4,7 @@ use fearless_simd::{i32x16, mask32x16, prelude::*};
 use lava_core::Random;
 use lava_core::internal::DrawKey;
 
-use super::linker::{Address, Linked, Space, Step};
+use super::linker::{Address, LEFT, Linked, NONE, RIGHT, Space, Step};
 use super::product::product;
 use super::{LANES, Lanes, Tile};
 use crate::microcode::Opcode;
@@ -46,9 +46,15 @@ pub(super) fn run<S: Simd>(
             saturations: 0,
         };
         for step in &linked.steps {
-            match step.opcode {
-                Opcode::In => strip.drain(step, &mut tile.accumulators[step.input].due()[first..]),
-                _ => strip.execute(step, clock, spikes),
+            match (step.opcode, step.shifts) {
+                (Opcode::In, _) => strip.drain(step, &mut tile.accumulators[step.input].due()[first..]),
+                (_, [NONE, NONE, NONE]) => strip.execute::<NONE>(step, clock, spikes),
+                // Most shifts align one term of a sum, and shifting is what the processor is shortest of.
+                (Opcode::Add | Opcode::Sub, [NONE, LEFT, _]) => strip.sum::<NONE, LEFT>(step),
+                (Opcode::Add | Opcode::Sub, [LEFT, NONE, _]) => strip.sum::<LEFT, NONE>(step),
+                (Opcode::Add | Opcode::Sub, [RIGHT, NONE, _]) => strip.sum::<RIGHT, NONE>(step),
+                (Opcode::Add | Opcode::Sub, [NONE, RIGHT, _]) => strip.sum::<NONE, RIGHT>(step),
+                _ => strip.execute::<{ LEFT | RIGHT }>(step, clock, spikes),
             }
         }
         tile.saturations += strip.saturations;
@@ -76,21 +82,19 @@ struct Cursor<S> {
     at: *mut Lanes,
     /// 0 for a value that all neurons share.
     advance: usize,
-    shift: i32,
+    left: u32,
+    right: u32,
 }
 
 impl<S: Simd> Cursor<S> {
     #[inline(always)]
-    fn read(&mut self) -> i32x16<S> {
+    fn read<const SHIFTS: u8>(&mut self) -> i32x16<S> {
         // SAFETY: `Linked` keeps addresses below counts that `run` has checked against the memories, and
         // callers move a cursor at most once for each vector of the strip.
         let value = i32x16::simd_from(self.simd, unsafe { (*self.at).0 });
         self.at = self.at.wrapping_add(self.advance);
-        match self.shift {
-            0 => value,
-            left @ 1.. => value << left as u32,
-            right => value >> right.unsigned_abs(),
-        }
+        let value = if SHIFTS & LEFT != 0 { value << self.left } else { value };
+        if SHIFTS & RIGHT != 0 { value >> self.right } else { value }
     }
 
     #[inline(always)]
@@ -107,7 +111,7 @@ macro_rules! sweep {
         let mut result = $strip.cursor($step.result);
         $(let mut $name = $strip.cursor($step.operands[$at]);)*
         for _ in 0..if $step.result.uniform { 1 } else { $strip.vectors } {
-            $(let $name = $name.read();)*
+            $(let $name = $name.read::<SHIFTS>();)*
             result.write($value);
         }
     }};
@@ -121,7 +125,8 @@ impl<S: Simd> Strip<S> {
             simd: self.simd,
             at: self.bases[space].wrapping_add(address.index as usize * self.strides[space]),
             advance: usize::from(!address.uniform),
-            shift: address.shift.into(),
+            left: address.shift.max(0) as u32,
+            right: address.shift.min(0).unsigned_abs().into(),
         }
     }
 
@@ -143,7 +148,7 @@ impl<S: Simd> Strip<S> {
     }
 
     #[inline(always)]
-    fn execute(&mut self, step: &Step, clock: &Clock<'_>, spikes: &mut Vec<(u32, i32)>) {
+    fn execute<const SHIFTS: u8>(&mut self, step: &Step, clock: &Clock<'_>, spikes: &mut Vec<(u32, i32)>) {
         let drop = step.number as u32;
         match step.opcode {
             Opcode::Mov => sweep!(self, step, |a 0| a),
@@ -166,14 +171,14 @@ impl<S: Simd> Strip<S> {
                 let fitting = self.fitting(step);
                 let (mut value, mut result) = (self.cursor(step.operands[0]), self.cursor(step.result));
                 for vector in 0..self.vectors {
-                    result.write(self.fit(vector, value.read(), &fitting));
+                    result.write(self.fit(vector, value.read::<SHIFTS>(), &fitting));
                 }
             }
             Opcode::Fire | Opcode::Send => {
                 let fitting = self.fitting(step);
                 let mut operand = self.cursor(step.operands[0]);
                 for vector in 0..self.vectors {
-                    let mut value = operand.read();
+                    let mut value = operand.read::<SHIFTS>();
                     if step.opcode == Opcode::Send {
                         value = self.fit(vector, value, &fitting);
                     }
@@ -181,6 +186,22 @@ impl<S: Simd> Strip<S> {
                 }
             }
             Opcode::In => {}
+        }
+    }
+
+    #[inline(always)]
+    fn sum<const A: u8, const B: u8>(&mut self, step: &Step) {
+        let (mut a, mut b) = (self.cursor(step.operands[0]), self.cursor(step.operands[1]));
+        let mut result = self.cursor(step.result);
+        let vectors = if step.result.uniform { 1 } else { self.vectors };
+        if step.opcode == Opcode::Add {
+            for _ in 0..vectors {
+                result.write(a.read::<A>() + b.read::<B>());
+            }
+        } else {
+            for _ in 0..vectors {
+                result.write(a.read::<A>() - b.read::<B>());
+            }
         }
     }
 
@@ -199,7 +220,7 @@ impl<S: Simd> Strip<S> {
         let mut numbers = self.cursor(Address { space: Space::Planes, ..Address::default() });
         let mut result = self.cursor(step.result);
         for _ in 0..self.vectors {
-            let mut lanes: [i32; LANES] = numbers.read().into();
+            let mut lanes: [i32; LANES] = numbers.read::<NONE>().into();
             for lane in &mut lanes {
                 *lane = key.draw(*lane as u32);
             }

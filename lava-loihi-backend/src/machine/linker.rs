@@ -7,6 +7,10 @@ use super::tile::planes;
 use super::{LANES, Lanes};
 use crate::microcode::{Instruction, Opcode, Operand, Place, Program};
 
+pub(super) const NONE: u8 = 0;
+pub(super) const LEFT: u8 = 1;
+pub(super) const RIGHT: u8 = 2;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Space {
     #[default]
@@ -28,6 +32,8 @@ pub(super) struct Address {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
     pub(super) opcode: Opcode,
+    /// The way in which each operand is shifted.
+    pub(super) shifts: [u8; 3],
 
     pub(super) result: Address,
     pub(super) operands: [Address; 3],
@@ -106,6 +112,11 @@ impl Linked {
         };
         Step {
             opcode: instruction.opcode,
+            shifts: operands.map(|address| match address.shift {
+                0 => NONE,
+                1.. => LEFT,
+                _ => RIGHT,
+            }),
 
             result: self.address(Operand { place, shift: 0 }),
             operands,
