@@ -37,8 +37,16 @@ impl Target {
             .zip(formats.state.iter().chain(&formats.params))
             .zip(layout.state.iter().map(|_| true).chain(params))
             .map(|((field, &format), varies)| Field { name: field.name.clone(), format, varies });
+        // A derived parameter has no Var, so nothing has kept it from repeating a name.
+        let mut distinct: Vec<Field> = Vec::new();
+        for mut field in fields {
+            while distinct.iter().any(|earlier| earlier.name == field.name) {
+                field.name.push('_');
+            }
+            distinct.push(field);
+        }
         Self {
-            fields: fields.collect(),
+            fields: distinct,
             states: layout.state.len(),
             inputs: layout.inputs.iter().map(|input| input.name.clone()).collect(),
             compartments: layout.compartments as u64,
