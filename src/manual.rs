@@ -16,5 +16,6 @@ pages! {
     extending = "../docs/extending.md";
     files = "../docs/files.md";
     from_lava = "../docs/coming-from-lava.md";
+    nir = "../docs/nir.md";
     learning = "../docs/learning.md";
 }

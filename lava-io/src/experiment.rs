@@ -8,6 +8,7 @@ use lava_core::{Error, Kind, Network, OutPort, Recorder, Sampling, SpikeRecord, 
 
 use crate::Result;
 use crate::file::{self, Source};
+use crate::nir::Samples;
 
 /// A network, how long to run it and what to record: what a network file describes.
 #[derive(Clone, Debug)]
@@ -19,6 +20,8 @@ pub struct Experiment {
     pub(crate) traces: Vec<TraceLog>,
     pub(crate) source: Option<Source>,
     pub(crate) read_time: Duration,
+    /// Set if it is that of a NIR model.
+    pub(crate) samples: Option<Samples>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +50,7 @@ impl Experiment {
             traces: Vec::new(),
             source: None,
             read_time: Duration::ZERO,
+            samples: None,
         }
     }
 
@@ -102,11 +106,21 @@ impl Experiment {
 
     /// Records the Var `var` of `process`, with a monitor called `PROCESS.VAR`.
     pub fn record_var(&mut self, process: &str, var: &str, sampling: &Sampling) -> Result<()> {
+        self.record_var_as(process, process, var, sampling)
+    }
+
+    pub(crate) fn record_var_as(
+        &mut self,
+        name: &str,
+        process: &str,
+        var: &str,
+        sampling: &Sampling,
+    ) -> Result<()> {
         let handle: Var = self.network.var(process, var)?;
         let monitor = Recording(|process: &mut Builder<'_>| process.record_var(handle, sampling));
-        let recorder = self.network.add(&format!("{process}.{var}"), monitor)?;
+        let recorder = self.network.add(&format!("{name}.{var}"), monitor)?;
         let interval_steps = sampling.interval.nearest_steps(self.network.dt_ms());
-        self.traces.push(TraceLog { name: process.into(), var: var.into(), interval_steps, recorder });
+        self.traces.push(TraceLog { name: name.into(), var: var.into(), interval_steps, recorder });
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use lava_core::{Error, Time, steps};
 use lava_runtime::{Rank, RunConfig, Simulation};
 
+use crate::nir::{OutputTotals, Schedule};
 use crate::results::{Piece, Saver, tidy_time};
 use crate::summary::{Activity, Status};
 use crate::{Experiment, Result, ResultFolder, Summary};
@@ -36,13 +37,37 @@ impl Experiment {
         self.network.compile(config).map_err(|error| self.locate(error))
     }
 
+    /// What had to be assumed about its file, followed by the warnings of a simulation of it.
+    pub fn warnings(&self, simulation: &Simulation) -> Vec<String> {
+        self.samples
+            .iter()
+            .flat_map(|samples| samples.warnings.clone())
+            .chain(simulation.warnings())
+            .collect()
+    }
+
+    /// How the samples of a NIR model are run.
+    pub(crate) fn schedule(&self) -> Result<Option<Schedule>> {
+        self.samples
+            .as_ref()
+            .map(|samples| Schedule::new(samples, self.steps()?, self.network.dt_ms()))
+            .transpose()
+    }
+
+    pub(crate) fn given_duration(&self) -> Result<Time> {
+        let missing = "there is none; give the file a `duration_ms`, or use --duration-ms";
+        self.duration.ok_or_else(|| Error::argument("duration", missing))
+    }
+
+    fn steps(&self) -> Result<u64> {
+        steps_in(self.given_duration()?, self.network.dt_ms())
+            .map_err(|reason| Error::argument("duration", reason))
+    }
+
     /// Compiles the network for a run of its duration.
     pub fn start(&self, config: &RunConfig) -> Result<Run<'_>> {
-        let began = Instant::now();
-        let missing = || "there is none; give the file a `duration_ms`, or use --duration-ms".to_owned();
-        let end =
-            self.duration.ok_or_else(missing).and_then(|duration| steps_in(duration, self.network.dt_ms()));
-        let end = end.map_err(|reason| Error::argument("duration", reason))?;
+        let (began, schedule) = (Instant::now(), self.schedule()?);
+        let end = schedule.as_ref().map_or(self.steps()?, Schedule::end);
         let simulation = self.compile(config)?;
         let width = |recorder| {
             simulation.read(recorder).map(|trace: &lava_core::Trace| trace.elements().len() as f64 + 1.0)
@@ -56,6 +81,8 @@ impl Experiment {
             end,
             piece_steps: 4,
             spike_counts: vec![0; self.spikes.len()],
+            outputs: schedule.iter().flat_map(Schedule::totals).collect(),
+            schedule,
             saver: None,
             failure: None,
             build_time: self.read_time + began.elapsed(),
@@ -92,6 +119,8 @@ pub struct Run<'a> {
     piece_steps: u64,
     samples_per_step: f64,
     spike_counts: Vec<u64>,
+    schedule: Option<Schedule>,
+    outputs: Vec<OutputTotals>,
     saver: Option<Saver>,
     failure: Option<String>,
     build_time: Duration,
@@ -104,8 +133,11 @@ impl Run<'_> {
     /// # Errors
     /// The folder cannot be written, or the traces will not fit on its disk.
     pub fn save_to(&mut self, folder: ResultFolder) -> Result<()> {
-        folder.check_room(self.samples_per_step * self.steps_left() as f64 * size_of::<f64>() as f64)?;
-        self.saver = Some(Saver::start(folder, self.experiment)?);
+        let outputs = self.schedule.as_ref().map_or(0.0, Schedule::output_size);
+        folder.check_room(
+            (self.samples_per_step * self.steps_left() as f64 + outputs) * size_of::<f64>() as f64,
+        )?;
+        self.saver = Some(Saver::start(folder, self.experiment, self.schedule.as_ref())?);
         Ok(())
     }
 
@@ -131,7 +163,8 @@ impl Run<'_> {
     /// recordings could not be written, in which case they are given up.
     pub fn advance(&mut self) -> Result<bool> {
         let (began, before) = (Instant::now(), self.simulation.steps());
-        let outcome = self.simulation.run(steps(self.piece_steps.min(self.steps_left())));
+        let of_sample = self.schedule.as_ref().map_or(Ok(u64::MAX), |it| it.prepare(&mut self.simulation))?;
+        let outcome = self.simulation.run(steps(self.piece_steps.min(self.steps_left()).min(of_sample)));
         let (done, time) = (self.simulation.steps() - before, began.elapsed());
         self.steps_done += done;
         let kept = self.keep_records();
@@ -147,19 +180,11 @@ impl Run<'_> {
 
     /// Returns the number of spikes.
     fn keep_records(&mut self) -> Result<usize> {
-        let Self { experiment, simulation, .. } = self;
-        let piece = Piece {
-            spikes: experiment
-                .spikes
-                .iter()
-                .map(|log| simulation.take(log.recorder))
-                .collect::<Result<_>>()?,
-            traces: experiment
-                .traces
-                .iter()
-                .map(|log| simulation.take(log.recorder))
-                .collect::<Result<_>>()?,
+        let piece = match &self.schedule {
+            Some(schedule) => schedule.take(self.experiment, &mut self.simulation)?,
+            None => Piece::take(self.experiment, &mut self.simulation)?,
         };
+        self.schedule.iter().try_for_each(|schedule| schedule.count(&piece, &mut self.outputs))?;
         self.spike_counts
             .iter_mut()
             .zip(&piece.spikes)
@@ -184,7 +209,9 @@ impl Run<'_> {
     fn summary(&self) -> Result<Summary> {
         let Self { experiment, simulation, .. } = self;
         let dt_ms = experiment.network.dt_ms();
-        let duration_ms = tidy_time(self.steps_done as f64 * dt_ms);
+        let [first, last] = [simulation.steps() - self.steps_done, simulation.steps()]
+            .map(|steps| self.schedule.as_ref().map_or(steps, |schedule| schedule.completed(steps)));
+        let duration_ms = tidy_time((last - first) as f64 * dt_ms);
         let activity = experiment.spikes.iter().zip(&self.spike_counts).map(|(log, &spikes)| Activity {
             process: log.name.clone(),
             kind: experiment.source.as_ref().and_then(|source| source.kind_of(&log.name)).map(Into::into),
@@ -205,8 +232,8 @@ impl Run<'_> {
             threads: simulation.threads(),
             seed: simulation.seed(),
             dt_ms,
-            steps: self.steps_done,
-            start_ms: tidy_time((simulation.steps() - self.steps_done) as f64 * dt_ms),
+            steps: last - first,
+            start_ms: tidy_time(first as f64 * dt_ms),
             duration_ms,
             synapses: simulation.synapse_count(),
             build_s: self.build_time.as_secs_f64(),
@@ -214,7 +241,8 @@ impl Run<'_> {
             recorded: activity.collect(),
             spike_digest: simulation.spike_digest()?,
             saturations: simulation.saturations()?,
-            warnings: simulation.warnings(),
+            outputs: self.outputs.clone(),
+            warnings: experiment.warnings(simulation),
             files: Vec::new(),
             loihi: simulation.chip_report()?,
         })

@@ -8,6 +8,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use crate::names::printable;
+use crate::nir::OutputTotals;
 use crate::table::{Table, brief, count};
 
 /// How a run ended.
@@ -75,6 +76,9 @@ pub struct Summary {
     /// Each process whose spikes were recorded. JSON has them as `recorded`, and their rates by name as `rates_hz`.
     #[serde(flatten, serialize_with = "with_rates")]
     pub recorded: Vec<Activity>,
+    /// What each Output node sent, if the network is a NIR model.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<OutputTotals>,
     /// A hash of every recorded spike, the same on every machine.
     pub spike_digest: String,
     /// The processes in which fixed point clipped a value, with how often.
@@ -159,11 +163,13 @@ impl fmt::Display for Summary {
         let threads = several(*threads, "thread");
         writeln!(f, "{} on {backend} in {precision}, {threads}, seed {seed}\n", printable(&self.network))?;
         match self.rate_table() {
+            table if table.is_empty() && !self.outputs.is_empty() => {}
             table if table.is_empty() => {
                 writeln!(f, "No spikes were recorded: give a process `record = [\"spikes\"]`.\n")?
             }
             table => writeln!(f, "{table}")?,
         }
+        self.outputs.iter().try_for_each(|output| writeln!(f, "{output}"))?;
         let from = if self.start_ms > 0.0 { format!(", from {} ms", self.start_ms) } else { String::new() };
         let early = if self.status == Status::Complete { "" } else { ", ended early" };
         writeln!(f, "simulated  {duration_ms} ms in {} steps of {dt_ms} ms{from}{early}", count(self.steps))?;

@@ -25,7 +25,7 @@ impl Check {
         let experiment = self.input.experiment()?;
         let simulation = experiment.compile(&self.input.config(RunConfig::cpu())?)?;
         let (backend, precision) = (simulation.config().backend, simulation.precision());
-        let (synapses, warnings) = (simulation.synapse_count(), simulation.warnings());
+        let (synapses, warnings) = (simulation.synapse_count(), experiment.warnings(&simulation));
         console.warnings(&warnings);
         console.result(
             format_args!(

@@ -1,7 +1,7 @@
 //! `lava compare`.
 
 use clap::Args;
-use lava_core::{Error, ms};
+use lava_core::ms;
 use lava_runtime::RunConfig;
 
 use super::Console;
@@ -26,13 +26,11 @@ pub(super) struct Compare {
 
 impl Compare {
     pub(super) fn execute(self, console: &Console) -> anyhow::Result<()> {
-        let (experiment, config) = (self.input.experiment()?, self.input.config(RunConfig::loihi2())?);
-        let missing = || {
-            Error::argument("duration", "there is none; give the file a `duration_ms`, or use --duration-ms")
-        };
-        let duration = self.duration_ms.map(ms).or(experiment.duration()).ok_or_else(missing)?;
-        let comparison = lava_io::compare(experiment.network(), &config, duration)
-            .map_err(|error| experiment.locate(error))?;
+        let (mut experiment, config) = (self.input.experiment()?, self.input.config(RunConfig::loihi2())?);
+        if let Some(duration) = self.duration_ms {
+            experiment.set_duration(ms(duration));
+        }
+        let comparison = experiment.compare(&config)?;
         console.warnings(&comparison.warnings);
         console.result(&comparison, &comparison)
     }

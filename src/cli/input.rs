@@ -7,9 +7,11 @@ use lava_core::Result;
 use lava_io::Experiment;
 use lava_runtime::RunConfig;
 
+use super::nir::NirArgs;
+
 #[derive(Args)]
 pub(super) struct Input {
-    /// The network file (TOML)
+    /// The network file (TOML), or a NIR model
     file: PathBuf,
     /// The run config (TOML), which chooses the backend and the precision
     #[arg(long, value_name = "FILE")]
@@ -20,12 +22,14 @@ pub(super) struct Input {
     /// Use at most this many threads
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    #[command(flatten)]
+    nir: NirArgs,
 }
 
 impl Input {
     /// The place to tell input formats apart.
     pub(super) fn experiment(&self) -> Result<Experiment> {
-        Experiment::from_file(&self.file)
+        self.nir.experiment(&self.file)?.map_or_else(|| Experiment::from_file(&self.file), Ok)
     }
 
     /// The config file, or else `default`, under the command line's overrides.

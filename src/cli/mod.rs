@@ -3,10 +3,12 @@
 mod check;
 mod compare;
 mod console;
+mod export;
 mod input;
 mod interrupt;
 mod kinds;
 mod map;
+mod nir;
 mod progress;
 mod run;
 
@@ -20,6 +22,7 @@ const EXAMPLES: &str = "\
 Examples:
   lava run examples/networks/cuba.toml --out out/cuba
   lava run examples/networks/go_no_go.toml --config examples/configs/loihi2.toml
+  lava run model.nir --dt-ms 0.1 --input spikes.npy
   lava check my_network.toml
   lava map examples/networks/go_no_go.toml
 
@@ -45,6 +48,7 @@ enum Command {
     Check(check::Check),
     Compare(compare::Compare),
     Map(map::Map),
+    Export(export::Export),
     Kinds(kinds::Kinds),
 }
 
@@ -56,6 +60,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Check(command) => command.execute(&console),
         Command::Compare(command) => command.execute(&console),
         Command::Map(command) => command.execute(&console),
+        Command::Export(command) => command.execute(&console),
         Command::Kinds(command) => command.execute(&console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

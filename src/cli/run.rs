@@ -18,6 +18,7 @@ Examples:
   lava run network.toml --config loihi2.toml --seed 7 --json
   lava run network.toml --duration-ms 500 --checkpoint half.ckpt
   lava run network.toml --duration-ms 1000 --resume half.ckpt
+  lava run model.nir --dt-ms 0.1 --input spikes.npy --out out/model
 
 Ctrl-C stops at a step boundary and keeps what was recorded.";
 
@@ -33,6 +34,9 @@ pub(super) struct Run {
     /// Write summary.json, report.html, spikes and traces to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// With --out, also write all spikes as a SONATA file
+    #[arg(long, requires = "out")]
+    sonata: bool,
     /// Replace earlier results and an earlier checkpoint
     #[arg(long)]
     force: bool,
@@ -53,7 +57,8 @@ impl Run {
         // Before compiling, which can take long.
         let open = if self.force { ResultFolder::replace } else { ResultFolder::create };
         let writes = Rank::current()?.is_first();
-        let folder = self.out.as_ref().filter(|_| writes).map(open).transpose()?;
+        let folder =
+            self.out.as_ref().filter(|_| writes).map(open).transpose()?.map(|it| it.sonata(self.sonata));
         self.checkpoint.as_deref().filter(|_| writes).map_or(Ok(()), |path| self.check_checkpoint(path))?;
 
         let mut run = experiment.start(&config)?;
@@ -67,7 +72,7 @@ impl Run {
                 bail!(Error::Checkpoint { path: path.clone(), reason });
             }
         }
-        let early_warnings = run.simulation().warnings();
+        let early_warnings = experiment.warnings(run.simulation());
         console.warnings(&early_warnings);
         let interrupt = Interrupt::catch()?;
         folder.map_or(Ok(()), |folder| run.save_to(folder))?;

@@ -13,6 +13,7 @@ mod go_no_go;
 mod lava_differences;
 mod learning;
 mod neurons;
+mod nir;
 mod papers;
 mod process_model;
 mod support;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Comparison;
+use crate::names::printable;
 use crate::table::{Table, brief, count};
 
 /// The roundings that the text shows.
@@ -19,6 +20,13 @@ impl fmt::Display for Comparison {
         match self.first_differing_step {
             Some(step) => writeln!(f, "The spikes first differ in step {}.", count(step))?,
             None => writeln!(f, "No spike differs.")?,
+        }
+        for (reference, output) in
+            self.reference_outputs.iter().zip(&self.outputs).filter(|it| it.0.shape != [1])
+        {
+            let same = reference.winners().into_iter().zip(output.winners()).filter(|(a, b)| a == b).count();
+            let (node, samples) = (printable(&output.node), output.totals.len());
+            writeln!(f, "`{node}` has the same winner in {same} of {samples} samples.")?;
         }
         for table in [self.spike_table(), self.trace_table(), self.rounding_table()] {
             if !table.is_empty() {

@@ -8,7 +8,8 @@ use lava_core::{Backend, Error, Network, Precision, Time, steps};
 use lava_runtime::RunConfig;
 use serde::Serialize;
 
-use crate::Result;
+use crate::nir::{OutputTotals, Schedule};
+use crate::{Experiment, Result};
 use watch::Watch;
 
 /// The steps between two readings of the monitors, which bounds the memory.
@@ -38,6 +39,12 @@ pub struct Comparison {
     pub traces: Vec<TraceComparison>,
     /// The weights and parameters that fixed point changed, the most changed first.
     pub rounded: Vec<Rounding>,
+    /// What each Output node sent in `f64`, if the network is a NIR model.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reference_outputs: Vec<OutputTotals>,
+    /// What each sent in the compared run.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<OutputTotals>,
     /// The warnings of the compared run, saturation among them.
     pub warnings: Vec<String>,
 }
@@ -112,7 +119,21 @@ pub struct Rounding {
 /// # Errors
 /// The duration is not at least a step, or either run fails to compile or to run.
 pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<Comparison> {
-    let (dt_ms, mut network) = (network.dt_ms(), network.clone());
+    let mut experiment = Experiment::new("", network.clone());
+    experiment.set_duration(duration);
+    experiment.compare(config)
+}
+
+impl Experiment {
+    /// [`compare`] over its duration. A NIR model is compared over all its samples, in NIR's time.
+    pub fn compare(&self, config: &RunConfig) -> Result<Comparison> {
+        compare_runs(self, config).map_err(|error| self.locate(error))
+    }
+}
+
+fn compare_runs(experiment: &Experiment, config: &RunConfig) -> Result<Comparison> {
+    let (dt_ms, mut network) = (experiment.network.dt_ms(), experiment.network.clone());
+    let duration = experiment.given_duration()?;
     let goal = duration.nearest_steps(dt_ms);
     if !(1.0..=(1_u64 << 48) as f64).contains(&goal) {
         return Err(Error::argument(
@@ -122,16 +143,25 @@ pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<
     }
     let mut watch = Watch::attach(&mut network)?;
     let mut runs = [network.compile(&reference(&network, config))?, network.compile(config)?];
-    let (goal, mut done) = (goal as u64, 0);
+    let schedule = experiment.schedule()?;
+    let mut outputs = [(); 2].map(|()| schedule.as_ref().map_or(Vec::new(), Schedule::totals));
+    let (goal, mut done) = (schedule.as_ref().map_or(goal as u64, Schedule::end), 0);
     while done < goal {
-        let end = goal.min(done + PIECE);
-        runs.iter_mut().try_for_each(|run| run.run(steps(end - done)))?;
+        let mut end = goal.min(done + PIECE);
+        for (run, outputs) in runs.iter_mut().zip(&mut outputs) {
+            end = end.min(done + schedule.as_ref().map_or(Ok(PIECE), |schedule| schedule.prepare(run))?);
+            run.run(steps(end - done))?;
+            if let Some(schedule) = &schedule {
+                schedule.count(&schedule.take(experiment, run)?, outputs)?;
+            }
+        }
         done = runs[0].steps().min(runs[1].steps());
-        watch.read(&mut runs, done)?;
+        watch.read(&mut runs, done, schedule.as_ref())?;
         if done < end || runs.iter().any(|run| run.has_ended()) {
             break;
         }
     }
+    let (done, [reference_outputs, outputs]) = (schedule.map_or(done, |it| it.completed(done)), outputs);
     let ([reference, compared], (spikes, traces)) = (runs, watch.finish(done as f64 * dt_ms));
     Ok(Comparison {
         backend: config.backend,
@@ -143,7 +173,9 @@ pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<
         spikes,
         traces,
         rounded: rounding::survey(reference.plan(), compared.plan())?,
-        warnings: compared.warnings(),
+        reference_outputs,
+        outputs,
+        warnings: experiment.warnings(&compared),
     })
 }
 

@@ -5,12 +5,13 @@ use lava_core::internal::graph::{
     Direction, Graph, Implementation, PayloadKind, PortRole, Probe, ProcessNode,
 };
 use lava_core::{Network, OutPort, Recorder, SpikeRecord, Trace};
-use lava_procs::Monitor;
+use lava_procs::{Monitor, NirNeuron};
 use lava_runtime::Simulation;
 
 use super::{SpikeComparison, TraceComparison};
 use crate::Result;
 use crate::analysis::Paired;
+use crate::nir::Schedule;
 
 /// The most elements of a variable that are followed.
 const FOLLOWED: usize = 32;
@@ -119,12 +120,18 @@ impl Watch {
     }
 
     /// Empties every monitor, and tallies the steps before `end`.
-    pub(super) fn read(&mut self, runs: &mut [Simulation; 2], end: u64) -> Result<()> {
+    pub(super) fn read(
+        &mut self,
+        runs: &mut [Simulation; 2],
+        end: u64,
+        schedule: Option<&Schedule>,
+    ) -> Result<()> {
         for watch in &mut self.spikes {
             let [ours, theirs] =
                 [runs[0].take(watch.recorder)?, runs[1].take(watch.recorder)?].map(|record| {
                     let spikes = record.iter().take_while(|spike| spike.step < end);
-                    spikes.map(|spike| (spike.step, spike.neuron)).collect::<Vec<_>>()
+                    let step_of = |step| schedule.map_or(Some(step), |it| it.step_in(&watch.process, step));
+                    spikes.filter_map(|spike| Some((step_of(spike.step)?, spike.neuron))).collect::<Vec<_>>()
                 });
             watch.counts = [watch.counts[0] + ours.len(), watch.counts[1] + theirs.len()];
             let alike = ours.iter().zip(&theirs).take_while(|(a, b)| a == b).count();
@@ -179,7 +186,9 @@ impl Watch {
 fn is_state(process: &ProcessNode, var: &str) -> bool {
     let keeps = process.models.iter().filter_map(|model| match model.implementation() {
         Implementation::Neuron { dynamics, .. } => {
-            Some(dynamics.layout().state.iter().any(|field| field.name == var))
+            let nir = dynamics.as_any().downcast_ref::<NirNeuron>().map(|neuron| neuron.behaviour().0);
+            let is_idle = nir.is_some_and(|model| var == "wait" || var == "i" && !model.has_current());
+            Some(!is_idle && dynamics.layout().state.iter().any(|field| field.name == var))
         }
         _ => None,
     });

@@ -11,6 +11,7 @@ mod matrix;
 mod npy;
 mod npy_writer;
 mod number;
+mod series;
 mod spikes;
 mod synapses;
 mod table;
@@ -26,12 +27,14 @@ pub use matrix::read_matrix;
 pub use npy::read_npy;
 pub(crate) use npy_writer::NpyWriter;
 pub use npy_writer::write_npy;
+pub(crate) use series::{Series, read_series};
 pub use spikes::read_spike_times;
 pub(crate) use synapses::{Layout, Wiring, read_wiring};
 pub use synapses::{SynapseList, read_synapses};
 
 use crate::Result;
 use crate::fault::in_file;
+pub use crate::sonata::write_sonata;
 
 /// What a data file holds, told from its first bytes.
 enum Content {
@@ -42,11 +45,14 @@ enum Content {
 
 impl Content {
     fn read(path: &Path) -> Result<Self> {
-        let bytes = read_bytes(path)?;
+        Self::parse(path, &read_bytes(path)?)
+    }
+
+    fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         if bytes.starts_with(npy::MAGIC) || path.extension().is_some_and(|extension| extension == "npy") {
-            return npy::parse(&bytes).map(Self::Array).map_err(|fault| in_file(path, fault));
+            return npy::parse(bytes).map(Self::Array).map_err(|fault| in_file(path, fault));
         }
-        cells::decode(&bytes).map(Self::Text).map_err(|fault| in_file(path, fault))
+        cells::decode(bytes).map(Self::Text).map_err(|fault| in_file(path, fault))
     }
 }
 

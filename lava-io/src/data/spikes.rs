@@ -8,9 +8,9 @@ use super::cells::{self, Splitter};
 use super::number::Readings;
 use super::table::{Table, plain_name};
 use super::{Content, neuron_index};
-use crate::Result;
 use crate::fault::{at_line, in_file};
 use crate::names::shorten;
+use crate::{Result, hdf5, sonata};
 
 const MILLISECONDS: &[&str] = &[
     "timems",
@@ -53,15 +53,37 @@ const NAMES: &str = "`time_ms` and `neuron`";
 /// - a table with the columns `time_ms` (or `time_s`) and `neuron`, in that order if it has no header;
 /// - one column of times, all for neuron 0;
 /// - the Allen Institute's spike trains: `gid spike-times`, then a neuron and its times on each row;
-/// - an NPY array of times, or of `[time, neuron]` rows.
+/// - an NPY array of times, or of `[time, neuron]` rows;
+/// - a SONATA spike file. If it has several populations, choose one with a path such as `spikes.h5#v1`.
 pub fn read_spike_times(path: impl AsRef<Path>) -> Result<Vec<(f64, usize)>> {
-    let path = path.as_ref();
-    let mut spikes = match Content::read(path)? {
-        Content::Array(array) => from_array(&array).map_err(|fault| in_file(path, fault))?,
-        Content::Text(text) => match first_train_line(&text) {
-            Some(first) => from_trains(path, &text, first)?,
-            None => from_table(path, &text)?,
-        },
+    let (path, population) = sonata::split_population(path.as_ref());
+    parse(path, super::read_bytes(path)?, population)
+}
+
+/// Whether text says that it lists spikes, rather than being a table of any numbers.
+pub(super) fn is_spike_list(path: &Path, text: &str) -> bool {
+    let names_both = |table: Table| {
+        let header = table.known_header(&[MILLISECONDS, SECONDS, NEURON]);
+        header.is_some_and(|it| {
+            it.find(NEURON).is_some() && it.find(MILLISECONDS).or(it.find(SECONDS)).is_some()
+        })
+    };
+    first_train_line(text).is_some() || Table::parse(path, text, Splitter::detect(text)).is_ok_and(names_both)
+}
+
+pub(super) fn parse(path: &Path, bytes: Vec<u8>, population: Option<&str>) -> Result<Vec<(f64, usize)>> {
+    let mut spikes = if bytes.starts_with(hdf5::MAGIC) || population.is_some() {
+        let spike = |(time, id)| Ok((spike_time(time)?, neuron_index(id)?));
+        let spikes = sonata::parse(bytes, population).and_then(|all| all.into_iter().map(spike).collect());
+        spikes.map_err(|fault| in_file(path, fault))?
+    } else {
+        match Content::parse(path, &bytes)? {
+            Content::Array(array) => from_array(&array).map_err(|fault| in_file(path, fault))?,
+            Content::Text(text) => match first_train_line(&text) {
+                Some(first) => from_trains(path, &text, first)?,
+                None => from_table(path, &text)?,
+            },
+        }
     };
     spikes.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     Ok(spikes)

@@ -15,11 +15,14 @@ pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const REPORT: &str = "report.html";
 pub(super) const SPIKES: &str = "spikes";
 pub(super) const TRACES: &str = "traces";
+pub(super) const OUTPUTS: &str = "outputs";
+pub(super) const SONATA: &str = "spikes.h5";
 
 /// A folder that is known to be writable, reserved for one run.
 #[derive(Debug)]
 pub struct ResultFolder {
     path: PathBuf,
+    pub(super) sonata: bool,
     /// Keeps a second run out for as long as it is open.
     _lock: Option<File>,
 }
@@ -35,7 +38,7 @@ impl ResultFolder {
             fs::read_dir(path)
                 .map_or_else(|_| path.symlink_metadata().is_ok(), |mut files| files.next().is_some())
         };
-        match [SUMMARY, REPORT, SPIKES, TRACES]
+        match [SUMMARY, REPORT, SPIKES, TRACES, OUTPUTS]
             .into_iter()
             .find(|name| holds_something(&folder.path.join(name)))
         {
@@ -66,10 +69,15 @@ impl ResultFolder {
         if let Some(name) = [SUMMARY, REPORT].into_iter().find(|name| path.join(name).is_dir()) {
             return Err(writing(&path.join(name))(io::Error::other("a folder is in its place")));
         }
-        let folder = Self { path: path.into(), _lock: lock };
+        let folder = Self { path: path.into(), sonata: false, _lock: lock };
         // What a killed run left. A draft that cannot be removed does no harm.
         folder.recordings(AtomicFile::is_draft).for_each(|(_, draft)| drop(fs::remove_file(draft)));
         Ok(folder)
+    }
+
+    /// Sets whether all spikes also go into `spikes/spikes.h5`, a SONATA file. They are held in memory until then.
+    pub fn sonata(self, sonata: bool) -> Self {
+        Self { sonata, ..self }
     }
 
     /// Where it is.
@@ -120,7 +128,7 @@ impl ResultFolder {
 
     /// The files among the spikes and traces whose names are `wanted`: their names from the folder, and their paths.
     fn recordings(&self, wanted: fn(&str) -> bool) -> impl Iterator<Item = (String, PathBuf)> {
-        [SPIKES, TRACES].into_iter().flat_map(move |part| {
+        [SPIKES, TRACES, OUTPUTS].into_iter().flat_map(move |part| {
             let files = fs::read_dir(self.path.join(part)).into_iter().flatten().flatten();
             let named = files.filter_map(|file| Some((file.file_name().into_string().ok()?, file.path())));
             named

@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 
 use crossbeam_channel::Sender;
 use lava_core::{Error, SpikeRecord, Trace};
-use lava_runtime::RunConfig;
+use lava_runtime::{RunConfig, Simulation};
 
 pub use folder::ResultFolder;
 use spike_file::SpikeFile;
@@ -17,13 +17,26 @@ use trace_file::TraceFile;
 
 use crate::atomic::AtomicFile;
 use crate::names::FileStems;
+use crate::nir::{OutputFiles, Schedule};
 use crate::report::{self, Sketches};
+use crate::sonata::SonataFile;
 use crate::{Experiment, Result, Summary};
 
 /// What one piece of a run recorded, in the order of the experiment's recordings.
+#[derive(Debug)]
 pub(crate) struct Piece {
     pub spikes: Vec<SpikeRecord>,
     pub traces: Vec<Trace>,
+}
+
+impl Piece {
+    pub(crate) fn take(experiment: &Experiment, simulation: &mut Simulation) -> Result<Self> {
+        let spikes =
+            experiment.spikes.iter().map(|log| simulation.take(log.recorder)).collect::<Result<_>>()?;
+        let traces =
+            experiment.traces.iter().map(|log| simulation.take(log.recorder)).collect::<Result<_>>()?;
+        Ok(Self { spikes, traces })
+    }
 }
 
 pub(crate) struct Saver {
@@ -32,7 +45,11 @@ pub(crate) struct Saver {
 }
 
 impl Saver {
-    pub(crate) fn start(folder: ResultFolder, experiment: &Experiment) -> Result<Self> {
+    pub(crate) fn start(
+        folder: ResultFolder,
+        experiment: &Experiment,
+        schedule: Option<&Schedule>,
+    ) -> Result<Self> {
         let (mut stems, mut var_stems) = (FileStems::default(), FileStems::default());
         let (spike_folder, trace_folder) =
             (folder.path().join(folder::SPIKES), folder.path().join(folder::TRACES));
@@ -42,7 +59,12 @@ impl Saver {
         let stems =
             experiment.traces.iter().map(|log| format!("{}.{}", stems.of(&log.name), var_stems.of(&log.var)));
         let traces = stems.map(|stem| TraceFile::create(&trace_folder, &stem)).collect::<Result<_>>()?;
-        let mut saved = Saved { spikes, traces, sketches: Sketches::new(experiment), folder };
+        let outputs =
+            schedule.map(|it| OutputFiles::create(&folder.path().join(folder::OUTPUTS), it)).transpose()?;
+        let names = experiment.spikes.iter().map(|log| log.name.as_str());
+        let sonata = folder.sonata.then(|| SonataFile::new(&spike_folder.join(folder::SONATA), names));
+        let mut saved =
+            Saved { spikes, traces, outputs, sonata, sketches: Sketches::new(experiment), folder };
 
         // A slow disk holds the run back instead of filling the memory.
         let (pieces, queue) = crossbeam_channel::bounded::<Piece>(1);
@@ -86,6 +108,8 @@ fn lost() -> Error {
 pub(crate) struct Saved {
     spikes: Vec<SpikeFile>,
     traces: Vec<TraceFile>,
+    outputs: Option<OutputFiles>,
+    sonata: Option<SonataFile>,
     sketches: Sketches,
     folder: ResultFolder,
 }
@@ -93,6 +117,8 @@ pub(crate) struct Saved {
 impl Saved {
     fn add(&mut self, piece: &Piece) -> Result<()> {
         self.sketches.add(&piece.spikes, &piece.traces);
+        self.sonata.iter_mut().for_each(|file| file.append(&piece.spikes));
+        self.outputs.iter_mut().try_for_each(|files| files.append(piece))?;
         self.spikes.iter_mut().zip(&piece.spikes).try_for_each(|(file, record)| file.append(record))?;
         self.traces.iter_mut().zip(&piece.traces).try_for_each(|(file, trace)| file.append(trace))
     }
@@ -110,6 +136,8 @@ impl Saved {
             .into_iter()
             .map(SpikeFile::finish)
             .chain(self.traces.into_iter().map(TraceFile::finish))
+            .chain(self.outputs.map(OutputFiles::finish))
+            .chain(self.sonata.map(|file| Ok(vec![file.finish()?])))
         {
             files.extend(finished?);
         }

@@ -9,6 +9,7 @@ mod lif;
 mod lif_cond;
 mod lif_exp;
 mod membrane;
+mod nir;
 mod noisy_lif;
 mod resonator;
 mod sigma_delta;
@@ -24,6 +25,7 @@ pub use lif::{
 pub use lif_cond::{LifCond, LifCondPorts};
 pub(crate) use lif_exp::response;
 pub use lif_exp::{LifExp, LifExpPorts};
+pub use nir::{NirModel, NirNeuron, NirNeuronPorts};
 pub use noisy_lif::{NoisyLif, NoisyLifPorts};
 pub use resonator::{Rf, RfIz, RfIzPorts, RfPorts};
 pub use sigma_delta::{SigmaDelta, SigmaDeltaPorts};
@@ -37,6 +39,7 @@ pub(crate) fn kinds() -> impl Iterator<Item = lava_core::Kind> {
         lif_cond::kind(),
         noisy_lif::kind(),
         homeostatic_lif::kind(),
+        nir::kind(),
         atrlif::kind(),
         sigma_delta::kind(),
     ];

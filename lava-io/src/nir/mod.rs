@@ -1,0 +1,56 @@
+//! Models in NIR, the Neuromorphic Intermediate Representation, which snnTorch, Norse, Sinabs and Rockpool export.
+//!
+//! ```
+//! use lava_core::{Network, hz, ms};
+//! use lava_io::nir::{self, Model};
+//! use lava_procs::{DenseConn, NirModel, NirNeuron, PoissonSource};
+//! use lava_runtime::RunConfig;
+//! use ndarray::array;
+//!
+//! let mut net = Network::new(ms(1.0));
+//! let input = net.add("input", PoissonSource::new(2, hz(100.0)))?;
+//! let cell = net.add("cell", NirNeuron::new(1).model(NirModel::If).r(1000.0))?;
+//! net.project(input.s_out, cell.a_in, DenseConn::new(array![[0.75, 0.5]]))?;
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("model.nir");
+//! nir::export(&net, &["cell"], &path)?;
+//!
+//! let response = Model::read(&path)?.input(array![[1, 0], [0, 1], [0, 1]]).run(&RunConfig::loihi2())?;
+//! assert_eq!(response.output("output")?, array![[0.0], [1.0], [0.0]].into_dyn());
+//! # Ok::<(), lava_core::Error>(())
+//! ```
+
+// A file goes through `read`, `flat`, `layers`, `circuit`, `timing`, `scaling` and `build`, in that order.
+mod build;
+mod cells;
+mod circuit;
+mod export;
+mod feed;
+mod flat;
+mod graph;
+mod image;
+mod layers;
+mod linear;
+mod matrix;
+mod model;
+mod options;
+mod outputs;
+mod read;
+mod response;
+mod samples;
+mod scaling;
+mod stimulus;
+#[cfg(test)]
+mod tests;
+mod timing;
+mod walk;
+mod write;
+
+pub use export::export;
+pub use model::Model;
+pub use options::{Integration, Reset};
+pub(crate) use outputs::OutputFiles;
+pub use outputs::OutputTotals;
+pub use response::Response;
+pub(crate) use samples::{Samples, Schedule};
+pub use stimulus::Stimulus;

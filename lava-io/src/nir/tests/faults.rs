@@ -1,0 +1,110 @@
+//! Old, unsupported and damaged files, and data that does not fit.
+
+use hdf5_pure::{FileBuilder, GroupBuilder};
+use lava_core::ms;
+use ndarray::array;
+
+use super::*;
+use crate::hdf5::Put;
+
+/// A file of one node, as the `nir` package writes when given no graph.
+fn single(kind: &str, fill: impl FnOnce(&mut GroupBuilder)) -> Result<Model> {
+    let mut file = FileBuilder::new();
+    let mut node = file.create_group("node");
+    node.put_text("type", kind);
+    fill(&mut node);
+    file.add_group(node.finish());
+    read(&file.finish().unwrap())
+}
+
+#[test]
+fn an_old_file_has_no_reset_and_no_input_weight() {
+    let old = single("CubaLIF", |node| {
+        for (key, value) in
+            [("tau_syn", 1e-3), ("tau_mem", 2e-3), ("r", 2.0), ("v_leak", 0.0), ("v_threshold", 1.25)]
+        {
+            node.create_dataset(key).with_f32_data(&[value]);
+        }
+    });
+    let response = old.unwrap().dt(ms(1.0)).input(array![1, 1, 1, 1]).run(&RunConfig::cpu()).unwrap();
+    assert_eq!(response.output("output_node").unwrap(), array![[0.0], [1.0], [0.0], [1.0]].into_dyn());
+}
+
+#[test]
+fn spare_axes_are_passed_over() {
+    let nodes = [
+        ("in", Node::Input(Some(vec![1, 2]))),
+        ("a", threshold(0.5)),
+        ("out", Node::Output(Some(vec![1, 1, 2]))),
+    ];
+    let response = model(&graph(nodes, "in a out")).input(array![[1, 0]]).run(&RunConfig::cpu()).unwrap();
+    assert_eq!(response.output("out").unwrap(), array![[1.0, 0.0]].into_dyn());
+}
+
+#[test]
+fn a_bad_node_is_named_with_its_fault() {
+    assert_says(single("Izhikevich", |_| ()), "the type `Izhikevich` is not supported");
+    assert_says(single("Scale", |node| node.put_text("scale", "two")), "`scale` holds text");
+    assert_says(single("LIF", |_| ()), "`tau` is missing");
+    let faults = [
+        (linear(array![[f64::NAN, 0.0]]), "node `a`: element 0 of `weight` is NaN"),
+        (linear(array![[1.0, 2.0, 3.0]]), "node `a`: `weight` has the shape [1, 3]"),
+        (Node::Scale(array![1.0, 2.0, 3.0].into_dyn()), "node `a`: `scale` has the shape [3]"),
+        (delay(&[-1.0]), "node `a`: a delay of -1 ms"),
+        (delay(&[1e9]), "is not from 0 to 65534 steps"),
+        (neurons(NirModel::Li, &[0.0, 1.0, 0.0]), "node `a`: `tau` is 0 ms"),
+        (neurons(NirModel::Li, &[1e-4, 1.0, 0.0]), "give a smaller --dt-ms"),
+        (Node::Pool { kernel: [2; 2], stride: [0; 2], padding: [0; 2], average: true }, "`stride` holds 0"),
+        (Node::Input(Some(vec![2])), "into the Input `a`"),
+        (Node::Output(Some(vec![3])), "node `a`: it declares the shape [3]"),
+    ];
+    for (node, words) in faults {
+        assert_says(
+            read(&write::to_bytes(&chain(&[2], [node])).unwrap()).and_then(|model| model.experiment()),
+            words,
+        );
+    }
+    assert_says(read(&write::to_bytes(&between(&[1], [], "in ouut")).unwrap()), "did you mean `out`?");
+    let uneven = between(&[2], [("a", linear(array![[1.0, 1.0]]))], "in out, in a out");
+    assert_says(model(&uneven).experiment(), "node `out`: it takes the shape [2], but `a` sends [1]");
+}
+
+#[test]
+fn a_declared_shape_is_checked_before_it_is_allocated() {
+    assert_says(
+        model(&chain(&[1 << 30, 1 << 30, 1 << 30], [threshold(0.0)])).experiment(),
+        "a node may have",
+    );
+    let padded = Node::Pool { kernel: [1; 2], stride: [1; 2], padding: [1 << 29; 2], average: false };
+    assert_says(model(&chain(&[1, 1, 1], [padded])).experiment(), "a node may have");
+}
+
+#[test]
+fn a_file_that_is_cut_short_or_something_else_is_refused() {
+    let bytes = write::to_bytes(&chain(&[1], [threshold(0.5)])).unwrap();
+    for length in [8, 100, bytes.len() / 2] {
+        assert_says(read(&bytes[..length]), "damaged");
+    }
+    assert_says(read(b""), "not an HDF5 file");
+    assert_says(read(b"version https://git-lfs"), "git lfs pull");
+    assert_says(read(&FileBuilder::new().finish().unwrap()), "no group `node`");
+}
+
+#[test]
+fn data_that_does_not_fit_is_refused() {
+    let image = || model(&chain(&[2, 3, 4], [threshold(0.5)]));
+    let channels_last = ArrayD::<f64>::zeros(vec![5, 3, 4, 2]);
+    assert_says(
+        image().input(channels_last).experiment(),
+        "give [steps, 2, 3, 4] or [samples, steps, 2, 3, 4]",
+    );
+    assert_says(image().input(Array2::<f64>::zeros((0, 24))).experiment(), "holds no step");
+    assert_says(image().input(Array2::from_elem((1, 24), f64::NAN)).experiment(), "is NaN in step 0");
+    assert_says(image().input(Stimulus::from(array![1]).to("inn")).experiment(), "did you mean `in`?");
+    assert_says(image().record_voltage("out").experiment(), "unknown node of neurons `out`");
+    assert_says(image().dt(ms(0.0)).experiment(), "positive");
+    assert_says(
+        model(&chain(&[1], [threshold(0.5)])).input(Array2::<f64>::ones((9, 3))).experiment(),
+        "[9, 3]",
+    );
+}

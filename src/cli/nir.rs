@@ -1,0 +1,94 @@
+//! The arguments that only a NIR model takes.
+
+use std::io::Read;
+use std::path::Path;
+
+use clap::{Args, ValueEnum};
+use lava_core::{Error, Result, ms};
+use lava_io::Experiment;
+use lava_io::nir::{Integration, Model, Reset, Stimulus};
+
+const HEADING: &str = "NIR models";
+
+#[derive(Args, Default, PartialEq)]
+pub(super) struct NirArgs {
+    /// The time step that the model was trained with [default: the file's, or 0.1]
+    #[arg(long, value_name = "T", allow_negative_numbers = true, help_heading = HEADING)]
+    dt_ms: Option<f64>,
+    /// The data (NPY or CSV) as [steps, …] or [samples, steps, …], or spike times [default: random spikes]
+    #[arg(long = "input", value_name = "[NODE=]FILE", help_heading = HEADING)]
+    inputs: Vec<String>,
+    /// What a spike does to the voltage [default: value]
+    #[arg(long, value_enum, help_heading = HEADING)]
+    reset: Option<ResetArg>,
+    /// The unit of time of I and IF nodes [default: per-step for an IF with r = 1, else per-second]
+    #[arg(long, value_enum, help_heading = HEADING)]
+    integration: Option<IntegrationArg>,
+    /// Hold each weight in two 8-bit synapses, which brings the chip closer to floating point
+    #[arg(long, help_heading = HEADING)]
+    fine_weights: bool,
+    /// Record the voltages of this node
+    #[arg(long, value_name = "NODE", help_heading = HEADING)]
+    record_voltage: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum ResetArg {
+    #[value(alias = "zero")]
+    Value,
+    Subtract,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum IntegrationArg {
+    PerSecond,
+    PerStep,
+}
+
+/// Whether the file is named as a NIR model or starts as an HDF5 file.
+fn is_nir(path: &Path) -> bool {
+    let mut start = [0; 4];
+    // Reading from a pipe would take bytes away from the reader of network files.
+    let is_hdf5 = path.is_file()
+        && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"\x89HDF";
+    is_hdf5 || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nir"))
+}
+
+impl NirArgs {
+    /// The experiment of the model at `path`, or `None` if that is a network file.
+    pub(super) fn experiment(&self, path: &Path) -> Result<Option<Experiment>> {
+        if !is_nir(path) {
+            let reason = "it is no NIR model, so leave out --dt-ms, --input and the other options for those";
+            return match *self == Self::default() {
+                true => Ok(None),
+                false => Err(Error::File { path: path.into(), line: None, reason: reason.into() }),
+            };
+        }
+        let mut model = Model::read(path)?.fine_weights(self.fine_weights);
+        if let Some(dt_ms) = self.dt_ms {
+            model = model.dt(ms(dt_ms));
+        }
+        model = match self.reset {
+            Some(ResetArg::Value) => model.reset(Reset::ToValue),
+            Some(ResetArg::Subtract) => model.reset(Reset::Subtract),
+            None => model,
+        };
+        model = match self.integration {
+            Some(IntegrationArg::PerSecond) => model.integration(Integration::PerSecond),
+            Some(IntegrationArg::PerStep) => model.integration(Integration::PerStep),
+            None => model,
+        };
+        for input in &self.inputs {
+            model = model.input(match input.split_once('=').filter(|_| !Path::new(input).exists()) {
+                Some((node, file)) => Stimulus::read(file)?.to(node),
+                None => Stimulus::read(input)?,
+            });
+        }
+        self.record_voltage
+            .iter()
+            .fold(model, |model, node| model.record_voltage(node))
+            .experiment()
+            .map(Some)
+    }
+}
