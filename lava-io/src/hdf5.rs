@@ -3,7 +3,9 @@
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use hdf5_pure::{DType, Dataset, File, FileBuilder, GroupBuilder, VlenStringReadOptions};
+use hdf5_pure::{
+    DType, Dataset, Datatype, DatatypeByteOrder, File, FileBuilder, GroupBuilder, VlenStringReadOptions,
+};
 use ndarray::{ArrayD, IxDyn};
 
 pub(crate) const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -86,7 +88,7 @@ impl Group<'_> {
         }
         let (dataset, shape) = self.reserve(name)?;
         let values =
-            dataset.read_f64().map_err(|fault| format!("`{name}` cannot be read as numbers: {fault}"))?;
+            read_f64(&dataset).map_err(|fault| format!("`{name}` cannot be read as numbers: {fault}"))?;
         ArrayD::from_shape_vec(IxDyn(&shape), values).map_err(|_| format!("`{name}` does not fill its shape"))
     }
 
@@ -142,6 +144,22 @@ impl Group<'_> {
         })?;
         Ok((dataset, shape.iter().map(|&axis| axis as usize).collect()))
     }
+}
+
+/// `hdf5-pure` does not decode half precision.
+fn read_f64(dataset: &Dataset) -> Result<Vec<f64>, hdf5_pure::Error> {
+    let Datatype::FloatingPoint { size: 2, byte_order, .. } = dataset.datatype()? else {
+        return dataset.read_f64();
+    };
+    let bits =
+        if byte_order == DatatypeByteOrder::BigEndian { u16::from_be_bytes } else { u16::from_le_bytes };
+    Ok(dataset
+        .read_raw()?
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&pair| crate::data::from_half(bits(pair).into()))
+        .collect())
 }
 
 /// Writes arrays into a group as h5py would, a single value as an array without axes.

@@ -10,6 +10,9 @@ use super::walk::Walk;
 /// More maps than this from one source are added up even if that dissolves convolutions.
 const MOST_PARALLEL: usize = 4;
 
+/// A core has no room for a neuron with many more sources than this.
+const MOST_SOURCES: usize = 1 << 14;
+
 /// What a unit receives from another.
 #[derive(Clone, Debug)]
 pub(super) struct Link {
@@ -105,17 +108,20 @@ impl Circuit {
                 .get_or_insert_with(|| circuit.add(format!("{}/loop", name(to)), shape, Some(cells), false));
         }
 
+        let mut ranks = vec![0; count];
+        downstream.into_iter().enumerate().for_each(|(rank, node)| ranks[node] = rank);
         let mut arriving = vec![Signal::default(); count];
         for node in walk.order {
             let at = |fault| format!("node `{}`: {fault}", name(node));
             let input =
                 units[node].map_or_else(|| std::mem::take(&mut arriving[node]), |unit| circuit.sent_by(unit));
+            let input = circuit.narrowed(name(node), ranks[node], &layers[node], input);
             let sent = circuit.through(name(node), &layers[node], input).map_err(at)?;
             for &next in &successors[node] {
                 arriving[next].add(&sent).map_err(at)?;
             }
         }
-        for (rank, node) in downstream.into_iter().enumerate() {
+        for (node, rank) in ranks.into_iter().enumerate() {
             let Some(unit) = units[node].map(|unit| &mut circuit.units[unit]) else { continue };
             (unit.rank, unit.input) = (rank, std::mem::take(&mut arriving[node]));
         }
@@ -133,6 +139,20 @@ impl Circuit {
             links: vec![Link { source, map: Map::identity(self.units[source].size()), delay: 0 }],
             bias: None,
         }
+    }
+
+    /// Holds a large image's pooled values in a population, where fusing would give a dense layer all its pixels.
+    fn narrowed(&mut self, name: &str, rank: usize, layer: &Layer, signal: Signal) -> Signal {
+        let Action::Affine { map: Map::Matrix(matrix), .. } = &layer.action else { return signal };
+        let pooled = signal.links.iter().filter(|link| matches!(link.map, Map::Conv(_)));
+        let sources: usize = pooled.map(|link| self.units[link.source].size()).sum();
+        if sources <= MOST_SOURCES.max(2 * matrix.sources) {
+            return signal;
+        }
+        let cells = Cells::relay(matrix.sources, false);
+        let unit = self.add(format!("{name}/input"), vec![matrix.sources], Some(cells), false);
+        (self.units[unit].rank, self.units[unit].input.links) = (rank, signal.links);
+        Signal { bias: signal.bias, ..self.sent_by(unit) }
     }
 
     /// What a layer sends, given what it has received.

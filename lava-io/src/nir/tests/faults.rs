@@ -31,6 +31,18 @@ fn an_old_file_has_no_reset_and_no_input_weight() {
 }
 
 #[test]
+fn half_precision_is_read() {
+    let mut half = hdf5_pure::make_f32_type();
+    if let hdf5_pure::Datatype::FloatingPoint { size, .. } = &mut half {
+        *size = 2;
+    }
+    let bytes = [0x3e00_u16, 0xc000].map(u16::to_le_bytes).concat();
+    let scale = single("Scale", |node| _ = node.create_dataset("scale").with_raw_data(half, bytes, 2));
+    let response = scale.unwrap().input(array![[1, 1]]).run(&RunConfig::cpu()).unwrap();
+    assert_eq!(response.output("output_node").unwrap(), array![[1.5, -2.0]].into_dyn());
+}
+
+#[test]
 fn spare_axes_are_passed_over() {
     let nodes = [
         ("in", Node::Input(Some(vec![1, 2]))),

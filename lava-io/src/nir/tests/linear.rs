@@ -90,6 +90,13 @@ fn a_pool_and_a_convolution_fuse_into_one_kernel_where_the_padding_allows() {
 }
 
 #[test]
+fn a_dense_layer_behind_a_pooled_camera_fits_the_chip() {
+    let pool = Node::Pool { kernel: [8; 2], stride: [8; 2], padding: [0; 2], average: true };
+    let graph = chain(&[2, 128, 128], [pool, linear(Array2::from_elem((1, 512), 0.5))]);
+    check(&graph, Array4::<f64>::ones((1, 2, 128, 128)), &[256]);
+}
+
+#[test]
 fn parameters_of_an_image_keep_their_places() {
     let levels = array![[[0.0, 9.0]], [[9.0, 9.0]]].into_dyn();
     let Node::Neurons(cells) = threshold(0.0) else { unreachable!() };
