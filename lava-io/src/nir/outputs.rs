@@ -145,8 +145,13 @@ impl OutputFiles {
 
     pub(crate) fn append(&mut self, piece: &Piece) -> Result<()> {
         self.schedule.samples.outputs.iter().zip(&mut self.files).try_for_each(|(log, (file, steps))| {
-            log.rows(piece, |_, row| {
-                *steps += 1;
+            log.rows(piece, |step, row| {
+                // A run from a checkpoint did not see the steps before it.
+                file.append(std::iter::repeat_n(
+                    f64::NAN,
+                    (step as usize).saturating_sub(*steps) * row.len(),
+                ))?;
+                *steps = step as usize + 1;
                 file.append(row.iter().copied())
             })
         })

@@ -114,18 +114,29 @@ fn a_run_saves_in_nirs_time_and_for_the_duration_asked() {
 }
 
 #[test]
-fn a_run_that_ends_early_marks_what_it_did_not_reach() {
+fn a_run_that_ends_early_or_resumes_marks_what_it_did_not_see() {
     let folder = tempfile::tempdir().unwrap();
     let experiment = model(&counter()).input(ndarray::Array3::<f64>::ones((3, 50, 1))).experiment().unwrap();
     let mut run = experiment.start(&RunConfig::cpu()).unwrap();
     run.save_to(ResultFolder::create(&folder).unwrap()).unwrap();
     run.advance().unwrap();
+    let checkpoint = folder.path().join("checkpoint");
+    run.simulation().save_checkpoint(&checkpoint).unwrap();
     let done = run.finish().unwrap().steps as usize;
     let saved = read_npy(folder.path().join("outputs/out.npy")).unwrap();
     assert_eq!(
         (saved.shape(), saved.iter().filter(|value| value.is_nan()).count()),
         (&[1, 50, 1][..], 50 - done)
     );
+
+    let mut run = experiment.start(&RunConfig::cpu()).unwrap();
+    run.simulation_mut().load_checkpoint(checkpoint).unwrap();
+    run.save_to(ResultFolder::replace(&folder).unwrap()).unwrap();
+    while run.advance().unwrap() {}
+    run.finish().unwrap();
+    let rest = read_npy(folder.path().join("outputs/out.npy")).unwrap();
+    assert_eq!(rest.iter().position(|value| !value.is_nan()), Some(done));
+    assert_eq!((rest.shape(), rest[[2, 47, 0]], rest[[2, 48, 0]]), (&[3, 50, 1][..], 0.0, 1.0));
 }
 
 #[test]
