@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use lava_core::internal::kernel::Vectors;
-use lava_core::internal::text::{decode, line_of, read_file, unknown};
+use lava_core::internal::text::{decode_toml, line_of, read_file, unknown};
 use lava_core::{Backend, Error, Precision, Result};
 use serde::{Deserialize, Serialize};
 
@@ -92,7 +92,7 @@ impl RunConfig {
     /// The file cannot be read, or has an unknown key or an unusable value. The error gives the line.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let (path, bytes) = (path.as_ref().display().to_string(), read_file(path.as_ref(), MAX_FILE_BYTES)?);
-        let text = decode(&bytes).map_err(|reason| Error::Config { place: path.clone(), reason })?;
+        let text = decode_toml(&bytes).map_err(|reason| Error::Config { place: path.clone(), reason })?;
         Self::parse(&text, &path)
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, Result};
 
@@ -23,8 +23,19 @@ pub fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The text of a TOML file, whatever saved it: in Unicode, or in a legacy code page if only its comments depend on
+/// which, and with any line ends. The error is the reason, with its line.
+pub fn decode_toml(bytes: &[u8]) -> Result<String, String> {
+    let tidy = |text: &str| text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    decode(bytes).map(|text| tidy(&text)).or_else(|reason| {
+        let text = tidy(&WINDOWS_1252.decode_without_bom_handling(bytes).0);
+        let is_plain = text.parse::<toml::Table>().is_ok_and(|content| content.to_string().is_ascii());
+        if is_plain { Ok(text) } else { Err(reason) }
+    })
+}
+
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. The error is the reason, with its line.
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
@@ -91,6 +102,12 @@ mod tests {
             assert_eq!(decode(form).unwrap(), "a=µ");
         }
         assert!(decode(b"a=1\nb=\xb5").unwrap_err().starts_with("line 2"));
+    }
+
+    #[test]
+    fn a_legacy_code_page_passes_only_in_comments() {
+        assert_eq!(decode_toml(b"# 5 \xb5s\ra = 1\r\n").unwrap(), "# 5 µs\na = 1\n");
+        assert!(decode_toml(b"a = '\xb5'").is_err());
     }
 
     #[test]

@@ -1,6 +1,5 @@
 //! From TOML text to a tree of values that know their lines.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use lava_core::internal::document::{Item, Value};
@@ -24,13 +23,6 @@ pub(super) fn parse(path: &Path, text: &str) -> Result<Item> {
         )
     })?;
     Ok(Item { line: 0, value: document.table(table.get_ref())? })
-}
-
-/// The text of a file in a legacy code page, if only its comments depend on which one that is.
-pub(super) fn with_legacy_comments(bytes: &[u8]) -> Option<Cow<'_, str>> {
-    let text = encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let content = text.parse::<toml::Table>().ok()?;
-    content.to_string().is_ascii().then_some(text)
 }
 
 /// Help with the slips that word processors and spreadsheets invite.

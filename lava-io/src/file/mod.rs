@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use lava_core::internal::document::{Item, Origin, Value};
-use lava_core::internal::text::{decode, hint, read_file, unknown};
+use lava_core::internal::text::{decode_toml, hint, read_file, unknown};
 use lava_core::{
     Activation, Error, InPort, Keys, Kind, Network, OutPort, Payload, Port, Sampling, Spikes, ms,
 };
@@ -30,10 +30,7 @@ const RECORD_KEYS: [&str; 3] = ["record", "record_neurons", "record_interval_ms"
 pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
     let began = std::time::Instant::now();
     let bytes = read_file(path, MOST_BYTES)?;
-    let text = decode(&bytes)
-        .or_else(|reason| document::with_legacy_comments(&bytes).ok_or_else(|| in_file(path, reason)))?;
-    let text =
-        text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let text = decode_toml(&bytes).map_err(|reason| in_file(path, reason))?;
     let document = document::parse(path, &text)?;
     let origin = Origin {
         path: path.into(),
