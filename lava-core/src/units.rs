@@ -35,8 +35,14 @@ impl Time {
 
     /// The nearest whole number of steps, as a delay is rounded. Halves round up.
     pub fn nearest_steps(self, dt_ms: f64) -> f64 {
+        self.rounded_up_by_half(dt_ms).floor()
+    }
+
+    /// The number whose whole part is the nearest step.
+    #[inline]
+    pub(crate) fn rounded_up_by_half(self, dt_ms: f64) -> f64 {
         let steps = self.in_steps_of(dt_ms);
-        (steps + 0.5 + slack(steps)).floor()
+        steps + 0.5 + slack(steps)
     }
 
     /// The fewest whole steps that cover the time, as a refractory period is rounded.
@@ -45,11 +51,13 @@ impl Time {
         (steps - slack(steps)).ceil() + 0.0
     }
 
+    #[inline]
     pub(crate) fn in_steps_of(self, dt_ms: f64) -> f64 {
         if self.in_steps { self.amount } else { self.amount / dt_ms }
     }
 }
 
+#[inline]
 fn slack(steps: f64) -> f64 {
     (steps.abs() * 8.0 * f64::EPSILON).clamp(TOLERANCE, 0.25)
 }

@@ -197,7 +197,7 @@ impl Delays {
 
     #[inline]
     fn to_steps(&self, amount: f64, dt_ms: f64) -> u32 {
-        Time { amount, in_steps: self.in_steps }.nearest_steps(dt_ms) as u32
+        Time { amount, in_steps: self.in_steps }.rounded_up_by_half(dt_ms) as u32
     }
 }
 

@@ -44,10 +44,6 @@ impl Chip {
         if self.mapping.cores() > 1 { self.mapping.step_cost_ns() } else { 0.0 }
     }
 
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        Vec::new()
-    }
-
     /// One shard for each worker.
     pub(crate) fn take_shards(&mut self, workers: usize) -> Vec<Box<dyn Shard>> {
         let shards = self.mapping.take_shards(workers, self.vectors);
@@ -55,11 +51,7 @@ impl Chip {
     }
 
     /// Makes room for `writes` between runs, or fails having changed nothing.
-    pub(crate) fn prepare_writes(
-        &mut self,
-        _shards: &mut [&mut dyn Shard],
-        writes: &[(Slot, Column)],
-    ) -> Result<()> {
+    pub(crate) fn prepare_writes(&mut self, writes: &[(Slot, Column)]) -> Result<()> {
         let mut varying = BTreeMap::<usize, Vec<usize>>::new();
         for write in writes {
             if let &(Slot::Param { population, field }, Column::Each(_)) = write {

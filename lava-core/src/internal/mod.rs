@@ -9,6 +9,7 @@ pub mod host;
 pub mod kernel;
 pub mod learning;
 mod lookup;
+pub mod pages;
 pub mod plan;
 mod recording;
 pub mod shard;

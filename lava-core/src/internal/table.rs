@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::coding::WeightCoding;
 use super::learning::{Learner, Variables};
+use super::pages::prefer_huge;
 use super::plan::{Column, Plan, Projection};
 use super::shard::{Event, Snapshot, overlap};
 use crate::model::RuleTrace;
@@ -95,6 +96,8 @@ pub struct SynapseTable {
     /// The delays as they were made, which hold unless the rule keeps its own.
     delays: Vec<u16>,
     max_delay: u16,
+    /// The delay of every synapse, where there is room for only one.
+    shared_delay: Option<u16>,
     learner: Option<Learner>,
     /// The places of these synapses in Vars.
     held: Range<usize>,
@@ -138,6 +141,9 @@ impl SynapseTable {
             ));
         }
         index.add_columns(targets.len());
+        prefer_huge(&weights);
+        prefer_huge(&index.targets);
+        prefer_huge(&index.by_target);
         let rule = adjustable.learning.as_ref().map(|learning| &learning.rule);
         let tags = vec![0.0; if rule.is_some_and(|rule| rule.keeps_tags()) { weights.len() } else { 0 }];
         let learned_delays = delays
@@ -145,6 +151,7 @@ impl SynapseTable {
             .map(|&delay| f64::from(delay))
             .filter(|_| rule.is_some_and(|rule| rule.keeps_delays()))
             .collect();
+        let (least, most) = projection.wiring.summary().delays;
         Ok(Self {
             projection: place,
             coding,
@@ -155,7 +162,8 @@ impl SynapseTable {
             index,
             variables: [weights, tags, learned_delays],
             delays,
-            max_delay: projection.wiring.summary().delays.1 as u16,
+            max_delay: most as u16,
+            shared_delay: (least == most).then_some(most as u16),
             held,
             sizes: [sources, firsts.len() - 1, firsts[firsts.len() - 1]],
             terms: Vec::new(),
@@ -193,15 +201,23 @@ impl SynapseTable {
             let ((payload, clipped), synapses) = (self.coding.payload(spike.value), self.index.row(row));
             work.synaptic_ops += synapses.len() as u64;
             work.saturations += synapses.len() as u64 * u64::from(clipped);
-            for synapse in synapses {
-                let delay = learned_delays
-                    .get(synapse)
-                    .map_or(self.delays[synapse], |&delay| ((delay + 0.5) as u16).min(self.max_delay));
-                let (target, term) = (self.index.targets[synapse], weights[synapse] * payload);
-                if linear {
-                    deposit(target as usize, delay.into(), term * self.coding.gain);
-                } else {
-                    self.terms.push((delay, target, term));
+            let terms = self.index.targets[synapses.clone()]
+                .iter()
+                .zip(&weights[synapses.clone()])
+                .map(|(&target, weight)| (target, weight * payload));
+            let gain = self.coding.gain;
+            if let (true, Some(delay)) = (linear, self.shared_delay) {
+                terms.for_each(|(target, term)| deposit(target as usize, delay.into(), term * gain));
+            } else {
+                for (synapse, (target, term)) in synapses.zip(terms) {
+                    let delay = learned_delays
+                        .get(synapse)
+                        .map_or(self.delays[synapse], |&delay| ((delay + 0.5) as u16).min(self.max_delay));
+                    if linear {
+                        deposit(target as usize, delay.into(), term * gain)
+                    } else {
+                        self.terms.push((delay, target, term))
+                    }
                 }
             }
             if let Some(learner) = &mut self.learner {
@@ -315,7 +331,7 @@ impl SynapseTable {
 
 /// Checks values that a user would write to a projection's tables. The error is the reason why they cannot be held.
 pub fn check_values(projection: &Projection, var: SynapseVar, values: &[f64]) -> Result<(), String> {
-    let (coding, max_delay) = (projection.coding, projection.wiring.summary().delays.1);
+    let (coding, (min_delay, max_delay)) = (projection.coding, projection.wiring.summary().delays);
     let rule = projection
         .adjustable
         .as_ref()
@@ -325,7 +341,7 @@ pub fn check_values(projection: &Projection, var: SynapseVar, values: &[f64]) ->
         (SynapseVar::Weights, _) | (_, None) => (coding.load(coding.range.0), coding.load(coding.range.1)),
         (SynapseVar::Tags, Some(rule)) if rule.keeps_tags() => rule.tag_and_delay_ranges()[0],
         (SynapseVar::Delays, Some(rule)) if rule.keeps_delays() => rule.tag_and_delay_ranges()[1],
-        (SynapseVar::Delays, _) => (0.0, max_delay.into()),
+        (SynapseVar::Delays, _) => (min_delay.into(), max_delay.into()),
         (SynapseVar::Trace(trace), Some(rule)) if rule.keeps_trace(trace) => rule.trace_range(trace),
         (SynapseVar::Tags | SynapseVar::Trace(_), _) => {
             return Err("the learning rule does not use it, so it is not kept".into());

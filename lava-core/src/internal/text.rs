@@ -26,7 +26,9 @@ pub fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
 /// The text of a TOML file, whatever saved it: in Unicode, or in a legacy code page if only its comments depend on
 /// which, and with any line ends. The error is the reason, with its line.
 pub fn decode_toml(bytes: &[u8]) -> Result<String, String> {
-    let tidy = |text: &str| text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let tidy = |text: &str| {
+        text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    };
     decode(bytes).map(|text| tidy(&text)).or_else(|reason| {
         let text = tidy(&WINDOWS_1252.decode_without_bom_handling(bytes).0);
         let is_plain = text.parse::<toml::Table>().is_ok_and(|content| content.to_string().is_ascii());

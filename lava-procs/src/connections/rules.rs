@@ -123,10 +123,43 @@ impl Wiring for RuleWiring {
     }
 }
 
+/// The geometric distribution: the number of pairs without a synapse before the next one that has one.
+struct Gaps {
+    per_log: f64,
+    /// For each equal part of [0, 1), the gap that all of it gives, or else `MIXED`.
+    table: Vec<u32>,
+}
+
+impl Gaps {
+    const PARTS: u32 = 4096;
+    const MIXED: u32 = u32::MAX;
+
+    /// The table spares most logarithms and changes no result, so it is made only if there are many `draws` to come.
+    fn new(p: f64, draws: f64) -> Self {
+        let exact = Self { per_log: 1.0 / libm::log1p(-p), table: Vec::new() };
+        let part = |part: u32| {
+            // The margin is far wider than the error of a logarithm.
+            let [first, last] = [f64::from(part) - 1e-6, f64::from(part + 1) + 1e-6]
+                .map(|edge| exact.at((edge / f64::from(Self::PARTS)).clamp(0.0, 1.0)));
+            if first == last { first } else { Self::MIXED }
+        };
+        let parts = if draws > 8.0 * f64::from(Self::PARTS) { Self::PARTS } else { 0 };
+        Self { table: (0..parts).map(part).collect(), ..exact }
+    }
+
+    #[inline]
+    fn at(&self, uniform: f64) -> u32 {
+        match self.table.get((uniform * f64::from(Self::PARTS)) as u32 as usize) {
+            Some(&gap) if gap != Self::MIXED => gap,
+            _ => (libm::log(1.0 - uniform) * self.per_log).min(2e9) as u32,
+        }
+    }
+}
+
 /// Skips from one synapse to the next by geometric gaps, so the time goes with the synapses and not with the pairs.
 fn bernoulli(p: f64, sources: usize, targets: Range<usize>, random: &Random, emit: Emit<'_>) {
     let block = ((SYNAPSES_PER_BLOCK / p).min(1e9) as usize).next_power_of_two();
-    let (gap_per_log, mut chosen) = (1.0 / libm::log1p(-p), Vec::new());
+    let (gaps, mut chosen) = (Gaps::new(p, p * sources as f64 * targets.len() as f64), Vec::new());
     for source in (0..sources).filter(|_| p > 0.0) {
         chosen.clear();
         if p == 1.0 {
@@ -137,7 +170,7 @@ fn bernoulli(p: f64, sources: usize, targets: Range<usize>, random: &Random, emi
             let (mut draws, mut target, end) =
                 (stream.at(start as u64), start, targets.end.min(start + block));
             loop {
-                target += (libm::log(1.0 - draws.uniform()) * gap_per_log).min(2e9) as u32 as usize;
+                target += gaps.at(draws.uniform()) as usize;
                 if target >= end {
                     break;
                 }
@@ -167,5 +200,25 @@ fn fixed_indegree(count: usize, sources: usize, targets: Range<usize>, random: &
         chosen.clear();
         chosen.extend(pairs.iter().map(|&(_, target)| (target as usize, target as usize)));
         emit(pairs[0].0 as usize, &chosen);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_of_gaps_agrees_with_the_logarithm() {
+        for p in [1e-9, 0.008, 0.1, 0.5, 0.999] {
+            let (exact, tabled, mut random) = (Gaps::new(p, 0.0), Gaps::new(p, 1e9), Random::new(1));
+            let edges = (1..=Gaps::PARTS)
+                .map(|part| f64::from(part) / f64::from(Gaps::PARTS))
+                .flat_map(|edge| [edge.next_down(), edge % 1.0]);
+            assert!(
+                edges
+                    .chain((0..50_000).map(|_| random.uniform()))
+                    .all(|uniform| exact.at(uniform) == tabled.at(uniform))
+            );
+        }
     }
 }

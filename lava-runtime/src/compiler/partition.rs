@@ -20,6 +20,7 @@ const MIN_EPOCH_NS: f64 = 1200.0;
 const NEURON_NS: f64 = 0.8;
 const SLICE_NS: f64 = 15.0;
 const SYNAPTIC_EVENT_NS: f64 = 0.5;
+const ADJUSTABLE_EVENT_NS: f64 = 10.0;
 const ASSUMED_RATE_HZ: f64 = 10.0;
 
 /// The neurons of one population that one worker updates as a unit.
@@ -34,7 +35,8 @@ fn costs_ns(plan: &Plan) -> Vec<f64> {
         plan.populations.iter().map(|population| SLICE_NS + NEURON_NS * population.size as f64).collect();
     for projection in &plan.projections {
         let events = projection.wiring.summary().synapses * (ASSUMED_RATE_HZ * plan.dt_ms / 1000.0).min(1.0);
-        costs[projection.population] += events * SYNAPTIC_EVENT_NS;
+        costs[projection.population] +=
+            events * if projection.adjustable.is_some() { ADJUSTABLE_EVENT_NS } else { SYNAPTIC_EVENT_NS };
     }
     costs
         .iter()

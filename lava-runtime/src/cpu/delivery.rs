@@ -46,6 +46,7 @@ impl<T: Scalar> Delivery<T> {
     #[inline(always)]
     pub(super) fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64) {
         let (synapses, mask) = (&self.storages[storage as usize], self.queues.len() - 1);
+        spikes[1..].iter().for_each(|spike| synapses.prefetch_row(spike.index as usize));
         for spike in spikes {
             let (payload, clipped) = synapses.coding.payload(spike.value);
             synapses.for_each_group(spike.index as usize, |group| {

@@ -63,7 +63,14 @@ struct Table<T> {
     source: u32,
     input: usize,
     /// A row of the slice's neurons for each step to come.
-    waiting: Vec<Vec<T>>,
+    waiting: Vec<T>,
+}
+
+impl<T> Table<T> {
+    /// Where checkpoints keep what is waiting.
+    fn key(&self) -> String {
+        format!("cpu/{}/waiting", self.synapses.projection())
+    }
 }
 
 impl<T: Scalar> Slice<T> {
@@ -112,7 +119,7 @@ impl<T: Scalar> Slice<T> {
                 })?,
                 source: plan.projections[index].source,
                 input: plan.projections[index].input,
-                waiting: vec![vec![T::default(); len]; max_delay(index) + 1],
+                waiting: vec![T::default(); len * (max_delay(index) + 1)],
             })
         };
         let storages = fixed.par_iter().map(storage).collect::<Result<_>>()?;
@@ -147,13 +154,14 @@ impl<T: Scalar> Slice<T> {
 
     /// Adds what comes from tables and straight from the host in `step`.
     fn receive_the_rest(&mut self, step: u64, heard: &[Event]) {
+        let neurons = self.block.neurons();
         for table in &mut self.tables {
-            let slot = (step % table.waiting.len() as u64) as usize;
-            for (sum, waiting) in self.block.input_mut(table.input).iter_mut().zip(&mut table.waiting[slot]) {
+            let row = (step % (table.waiting.len() / neurons.len()) as u64) as usize * neurons.len();
+            for (sum, waiting) in self.block.input_mut(table.input).iter_mut().zip(&mut table.waiting[row..])
+            {
                 *sum = sum.plus(std::mem::take(waiting));
             }
         }
-        let neurons = self.block.neurons();
         for &(input, channel) in &self.direct {
             let format = self.block.formats().inputs[input];
             for event in events_of(heard, step, channel)
@@ -178,14 +186,6 @@ impl<T: Scalar> Slice<T> {
             neuron,
             time_ms: (step as f64 * self.plan.dt_ms * 1e9).round() / 1e9,
         })
-    }
-
-    /// The key of a table's waiting input, and its length over the whole population.
-    fn waiting_array(&self, table: &Table<T>) -> (String, usize) {
-        (
-            format!("cpu/{}/waiting", table.synapses.projection()),
-            table.waiting.len() * self.plan.populations[self.members[0].population].size,
-        )
     }
 }
 
@@ -234,15 +234,22 @@ impl<T: Scalar> AnySlice for Slice<T> {
     }
 
     fn step_tables(&mut self, steps: Range<u64>, heard: &[Event]) {
+        let len = self.block.neurons().len();
         for Table { synapses, source, waiting, .. } in &mut self.tables {
+            let waiting = waiting.as_mut_slice();
             for step in steps.clone() {
-                let (next, slots) = (((step + 1) % waiting.len() as u64) as usize, waiting.len());
-                let work =
-                    synapses.step(step, events_of(heard, step, *source), heard, |target, delay, value| {
-                        let slot = if next + delay < slots { next + delay } else { next + delay - slots };
-                        let sum = &mut waiting[slot][target];
+                let (next, end) = (((step + 1) % (waiting.len() / len) as u64) as usize * len, waiting.len());
+                let waiting = &mut *waiting;
+                let work = synapses.step(
+                    step,
+                    events_of(heard, step, *source),
+                    heard,
+                    move |target, delay, value| {
+                        let row = next + delay * len;
+                        let sum = &mut waiting[if row < end { row } else { row - end } + target];
                         *sum = sum.plus(T::from_f64(value));
-                    });
+                    },
+                );
                 self.block.saturations += work.saturations;
             }
         }
@@ -287,33 +294,29 @@ impl<T: Scalar> AnySlice for Slice<T> {
         self.delivery.clear();
         for table in &mut self.tables {
             table.synapses.reset(origin);
-            table.waiting.iter_mut().for_each(|row| row.fill(T::default()));
+            table.waiting.fill(T::default());
         }
     }
 
     fn save(&self, snapshot: &mut Snapshot) {
+        let (neurons, size) = (self.block.neurons(), self.plan.populations[self.members[0].population].size);
         for table in &self.tables {
             table.synapses.save(snapshot);
-            let (key, len) = self.waiting_array(table);
-            for (saved, row) in
-                snapshot.array_mut(key, len).chunks_mut(len / table.waiting.len()).zip(&table.waiting)
-            {
-                saved[self.block.neurons()]
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(saved, value)| *saved = value.to_f64());
+            let saved = snapshot.array_mut(table.key(), table.waiting.len() / neurons.len() * size);
+            for (saved, row) in saved.chunks_mut(size).zip(table.waiting.chunks(neurons.len())) {
+                saved[neurons.clone()].iter_mut().zip(row).for_each(|(saved, value)| *saved = value.to_f64());
             }
         }
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
-        for index in 0..self.tables.len() {
-            let (key, len) = self.waiting_array(&self.tables[index]);
-            let Table { synapses, waiting, .. } = &mut self.tables[index];
-            synapses.restore(snapshot)?;
-            for (saved, row) in snapshot.array(&key, len)?.chunks(len / waiting.len()).zip(waiting) {
+        let (neurons, size) = (self.block.neurons(), self.plan.populations[self.members[0].population].size);
+        for table in &mut self.tables {
+            table.synapses.restore(snapshot)?;
+            let saved = snapshot.array(&table.key(), table.waiting.len() / neurons.len() * size)?;
+            for (saved, row) in saved.chunks(size).zip(table.waiting.chunks_mut(neurons.len())) {
                 row.iter_mut()
-                    .zip(&saved[self.block.neurons()])
+                    .zip(&saved[neurons.clone()])
                     .for_each(|(value, &saved)| *value = T::from_f64(saved));
             }
         }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use lava_core::internal::coding::WeightCoding;
 use lava_core::internal::kernel::Scalar;
+use lava_core::internal::pages::prefer_huge;
 use lava_core::internal::plan::Plan;
 use lava_core::model::{Convolution, Synapse};
 use lava_core::{Error, Result};
@@ -103,6 +104,8 @@ impl<T: Scalar> Storage<T> {
         starts.resize(sources + 1, groups.len() as u32);
         storage.targets.shrink_to_fit();
         storage.weights.shrink_to_fit();
+        prefer_huge(&storage.targets);
+        prefer_huge(&storage.weights);
         // Without the table of starts, a spike waits for memory once instead of twice.
         if 2 * groups.len() >= sources && starts.windows(2).all(|row| row[1] - row[0] <= 1) {
             let single =
@@ -110,6 +113,7 @@ impl<T: Scalar> Storage<T> {
             return Ok(Self { rows: Rows::Single(starts.windows(2).map(single).collect()), ..storage });
         }
         groups.shrink_to_fit();
+        prefer_huge(&groups);
         Ok(Self { rows: Rows::Listed { starts, groups }, ..storage })
     }
 
@@ -154,16 +158,22 @@ impl<T: Scalar> Storage<T> {
         self.neurons.len()
     }
 
-    /// Asks for the first cache lines of a group's targets. The processor's own prefetcher takes over from there.
+    /// Asks for the start of a group's targets. The processor's own prefetcher takes over from there.
     #[inline(always)]
-    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     pub(super) fn prefetch(&self, group: Group) {
-        #[cfg(target_arch = "x86_64")]
-        for line in (0..3).filter(|_| !group.dense) {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            let address = self.targets.as_ptr().wrapping_add(group.targets as usize + 32 * line);
-            // SAFETY: every x86-64 processor has SSE, and a prefetch accesses no memory, whatever the address.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
+        if !group.dense {
+            prefetch(self.targets.as_ptr().wrapping_add(group.targets as usize));
+        }
+    }
+
+    /// Asks for the groups of a source.
+    #[inline(always)]
+    pub(super) fn prefetch_row(&self, source: usize) {
+        match &self.rows {
+            Rows::Listed { starts, groups } => {
+                prefetch(groups.as_ptr().wrapping_add(starts[source] as usize))
+            }
+            Rows::Single(_) | Rows::Convolved(_) => {}
         }
     }
 
@@ -200,6 +210,18 @@ impl<T: Scalar> Storage<T> {
                 }
             }
         }
+    }
+}
+
+/// Asks for three cache lines.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..3 {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and a prefetch accesses no memory, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast::<i8>().wrapping_add(64 * line)) };
     }
 }
 

@@ -85,8 +85,7 @@ impl Engine {
             referred: referred.collect::<Result<_>>()?,
             pause,
         };
-        let warnings =
-            [program.warnings.clone(), chip.as_ref().map_or_else(Vec::new, Chip::warnings)].concat();
+        let warnings = program.warnings.clone();
         tracing::debug!(
             workers = count,
             epoch = program.epoch,
@@ -238,11 +237,7 @@ impl Engine {
     }
 
     pub(crate) fn write(&mut self, writes: &[(Slot, Column)]) -> Result<()> {
-        if let Some(chip) = &mut self.chip {
-            let mut shards: Vec<&mut dyn Shard> =
-                self.workers.iter_mut().filter_map(|worker| worker.chip.as_deref_mut()).collect();
-            chip.prepare_writes(&mut shards, writes)?;
-        }
+        self.chip.as_mut().map_or(Ok(()), |chip| chip.prepare_writes(writes))?;
         self.shards_mut()
             .for_each(|shard| writes.iter().for_each(|(slot, values)| shard.write(*slot, values)));
         Ok(())

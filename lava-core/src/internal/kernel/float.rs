@@ -18,6 +18,21 @@ pub(super) trait Float: Scalar + SimdFloatElement {
     fn bits<S: Simd>(simd: S, condition: Condition<Self, S>) -> u64;
 }
 
+/// Hides where `bits` came from, or the optimiser would go back to packing registers.
+#[inline(always)]
+fn opaque(bits: u64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    let bits = {
+        let mut hidden = bits;
+        // SAFETY: the assembly is a comment, and leaves its one register as it is.
+        unsafe {
+            std::arch::asm!("/* {0} */", inout(reg) hidden, options(pure, nomem, nostack, preserves_flags))
+        };
+        hidden
+    };
+    bits
+}
+
 impl Float for f64 {
     type Vector<S: Simd> = f64x8<S>;
 
@@ -35,7 +50,7 @@ impl Float for f64 {
         }
         // Register by register takes a third of the instructions that packing the registers first does.
         let (low, high) = simd.split_mask64x8(condition);
-        low.to_bitmask() | high.to_bitmask() << 4
+        opaque(low.to_bitmask()) | opaque(high.to_bitmask()) << 4
     }
 }
 
@@ -54,7 +69,7 @@ impl Float for f32 {
             return condition.to_bitmask();
         }
         let (low, high) = simd.split_mask32x16(condition);
-        low.to_bitmask() | high.to_bitmask() << 8
+        opaque(low.to_bitmask()) | opaque(high.to_bitmask()) << 8
     }
 }
 

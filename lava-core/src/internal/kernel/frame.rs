@@ -89,7 +89,7 @@ impl<'a, T: Copy> Frame<'a, T> {
     pub(super) fn state(&self, field: usize) -> &[T] {
         assert!(field < self.states);
         // SAFETY: the array exists, and the view lies inside it since `lanes` divides `stride`.
-        unsafe { std::slice::from_raw_parts(self.arrays.add(field * self.stride + self.at), self.lanes) }
+        unsafe { std::slice::from_raw_parts(offset(self.arrays, field * self.stride + self.at), self.lanes) }
     }
 
     #[inline(always)]
@@ -113,7 +113,9 @@ impl<'a, T: Copy> Frame<'a, T> {
     #[inline(always)]
     fn array_mut(&mut self, array: usize) -> &mut [T] {
         // SAFETY: as in `state`; `&mut self` makes the slice the only one.
-        unsafe { std::slice::from_raw_parts_mut(self.arrays.add(array * self.stride + self.at), self.lanes) }
+        unsafe {
+            std::slice::from_raw_parts_mut(offset(self.arrays, array * self.stride + self.at), self.lanes)
+        }
     }
 
     #[inline(always)]
@@ -122,7 +124,7 @@ impl<'a, T: Copy> Frame<'a, T> {
         // SAFETY: with a mask of 0 the view is the place's `PADDING` copies; otherwise it lies in its `stride` values.
         unsafe {
             std::slice::from_raw_parts(
-                self.params.add(start as usize + (self.at & mask as usize)),
+                offset(self.params.cast_mut(), start as usize + (self.at & mask as usize)),
                 self.lanes,
             )
         }
@@ -143,6 +145,20 @@ impl<'a, T: Copy> Frame<'a, T> {
         unsafe {
             self.fired.add(self.at / 8).copy_from_nonoverlapping(bits.to_le_bytes().as_ptr(), self.lanes / 8)
         }
+    }
+}
+
+/// `base.add(count)`, known not to be null, which saves a test at each load.
+///
+/// # Safety
+/// As for `add`.
+#[inline(always)]
+unsafe fn offset<T>(base: *mut T, count: usize) -> *mut T {
+    // SAFETY: the caller keeps the result inside an allocation, and no allocation holds the null address.
+    unsafe {
+        let pointer = base.add(count);
+        std::hint::assert_unchecked(!pointer.is_null());
+        pointer
     }
 }
 

@@ -1,6 +1,7 @@
 //! The learning engine of Davies et al. (2018, section 3.4), with Lava's arithmetic.
 
 mod engine;
+mod epoch;
 mod parser;
 mod rule;
 mod traces;
