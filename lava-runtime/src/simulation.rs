@@ -106,16 +106,16 @@ impl Simulation {
     pub fn wait(&mut self) -> Result<()> {
         let Some(background) = self.background.take() else { return Ok(()) };
         let joined = background.join();
-        self.pause.store(false, Ordering::Relaxed);
         let (engine, outcome) =
             joined.map_err(|_| Error::System { reason: "the running thread panicked".into() })?;
+        self.pause.store(engine.has_failed, Ordering::Relaxed);
         (self.step, self.engine) = (engine.step, Some(engine));
         outcome
     }
 
     /// Ends a background run at a step boundary, as [`wait`](Self::wait) otherwise does.
     pub fn pause(&mut self) -> Result<()> {
-        self.pause.store(self.background.is_some(), Ordering::Relaxed);
+        self.pause.fetch_or(self.background.is_some(), Ordering::Relaxed);
         self.wait()
     }
 
@@ -174,6 +174,9 @@ impl Simulation {
     }
 
     /// Writes all that the simulation needs to go on, but not its records. The file appears whole or not at all.
+    ///
+    /// # Errors
+    /// The file cannot be written, or the simulation has failed.
     pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
         checkpoint::save(self.engine()?, path.as_ref())
     }

@@ -57,3 +57,35 @@ fn damaged_and_foreign_files_are_refused_and_change_nothing() {
     assert_eq!((sim.get(cells.v).unwrap(), sim.steps()), (before, 10));
     assert_refused(sim.save_checkpoint(folder.path().join("absent/run.ckpt")), &["cannot write", "absent"]);
 }
+
+#[test]
+fn a_connections_coding_and_rule_are_part_of_the_network_and_saturations_count_once() {
+    let build = |exponent, rule: Option<&str>| {
+        let mut net = Network::new(ms(1.0));
+        let source = net.add("source", ArraySource::spikes(lava::ndarray::array![100]).repeat()).unwrap();
+        let cell = net.add("cell", Lif::new(1).du(1.0)).unwrap();
+        let wiring = SparseConn::one_to_one()
+            .delay(steps(5))
+            .weight_format(WeightFormat::integer(exponent))
+            .graded(Format::integer(4));
+        match rule {
+            Some(rule) => {
+                net.project(source.out, cell.a_in, wiring.learning(LearningRule::new().dw(rule))).map(drop)
+            }
+            None => net.project(source.out, cell.a_in, wiring).map(drop),
+        }
+        .unwrap();
+        net
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let resume = |saved: &Network, into: &Network| {
+        run(saved, &fixed(), 10).save_checkpoint(folder.path().join("state"))?;
+        let mut sim = into.compile(&fixed())?;
+        sim.load_checkpoint(folder.path().join("state"))?;
+        sim.run(steps(10)).and_then(|()| sim.saturations())
+    };
+    assert_eq!(resume(&build(0, None), &build(0, None)).unwrap(), [("cell".to_owned(), 20)]);
+    assert_refused(resume(&build(0, None), &build(3, None)), &["another network", "times"]);
+    assert_refused(resume(&build(0, Some("x0")), &build(0, Some("y0"))), &["another network", "y0"]);
+    assert_refused(resume(&build(0, Some("x0")), &build(0, None)), &["another network"]);
+}

@@ -195,3 +195,40 @@ fn the_closed_loop_holds_its_cart_at_the_target_on_every_backend() {
         }
     }
 }
+
+#[test]
+fn a_pause_neither_loses_nor_merges_the_frames_of_a_full_extractor() {
+    let mut net = Network::new(ms(1.0));
+    let source = net.add("source", ArraySource::spikes(lava::ndarray::Array1::from_iter(1..=50))).unwrap();
+    let (extractor, frames) = Extractor::spikes(1, Channel::new(2, WhenFull::Block));
+    let port = net.add("out", extractor).unwrap();
+    net.connect(source.out, port).unwrap();
+    let mut sim = net.compile(&RunConfig::cpu()).unwrap();
+    sim.start(steps(50)).unwrap();
+    let mut received = frames.receive().unwrap();
+    std::thread::sleep(Duration::from_millis(30));
+    for _ in 0..3 {
+        sim.pause().and_then(|()| sim.resume()).unwrap();
+        std::thread::sleep(Duration::from_millis(30));
+    }
+    assert!(sim.is_running());
+    received.extend((1..50).flat_map(|_| frames.receive().unwrap()));
+    assert_eq!(received, (1..=50).map(f64::from).collect::<Vec<_>>());
+}
+
+#[test]
+fn an_injector_that_the_watchdog_gave_up_on_lets_go_of_its_channel() {
+    let mut net = Network::new(ms(1.0));
+    let (injector, sender) = Injector::spikes(1, Channel::new(1, WhenFull::Drop));
+    net.add("sensor", injector.waiting()).unwrap();
+    let mut sim = net.compile(&RunConfig::from_toml("watchdog_s = 0.05").unwrap()).unwrap();
+    assert_refused(sim.run(steps(1 << 40)), &["`sensor` has been blocked"]);
+    drop((sim, net));
+    std::thread::sleep(Duration::from_millis(100));
+    // A thread that still listened would take each frame and wait for the next.
+    let closes = (0..500).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        sender.send([1.0]) == Err(ChannelError::Closed)
+    });
+    assert!(closes);
+}

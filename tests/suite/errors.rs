@@ -110,6 +110,11 @@ fn parameters_are_finite_and_in_range() {
         compile(SparseConn::one_to_one().between(2, 2).delay(seconds(100.0)), &cpu),
         &["`delay`", "65534"],
     );
+    for weight in [1e30, f64::MAX] {
+        let (mut net, cells) = network();
+        net.project(cells.s_out, cells.a_in, SparseConn::one_to_one().weight(weight)).unwrap();
+        assert_refused(net.compile(&fixed()), &["`weight`", "scale it down"]);
+    }
     assert_refused(Network::new(ms(0.0)).add("cells", Lif::new(1)), &["dt", "positive"]);
 }
 
@@ -156,11 +161,12 @@ fn a_network_beyond_memory_is_refused_before_it_is_allocated() {
 #[test]
 fn a_state_that_blows_up_stops_the_run_and_keeps_the_records() {
     let mut net = Network::new(ms(1.0));
-    let cells = net.add("cells", Lif::new(3).bias_mant([0.0, -1e307, 0.0])).unwrap();
-    let trace = net.add("v", Monitor::var(cells.v)).unwrap();
+    let cells = net.add("cells", Lif::new(3).bias_mant([20.0, -1e307, 0.0])).unwrap();
+    let spikes = net.add("spikes", Monitor::spikes(cells.s_out)).unwrap();
     let mut sim = net.compile(&RunConfig::cpu()).unwrap();
     assert_refused(sim.run(steps(1000)), &["`cells`", "`v` of neuron 1", "64 ms"]);
-    assert_eq!(sim.read(trace).unwrap().of(1)[..2], [-1e307, -2e307]);
+    assert_eq!(sim.read(spikes).unwrap().counts(), [64, 0, 0]);
+    assert_refused(sim.save_checkpoint(tempfile::tempdir().unwrap().path().join("torn")), &["ended"]);
     assert_refused(sim.run(steps(1)), &["ended", "`cells`"]);
 }
 

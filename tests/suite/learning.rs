@@ -244,3 +244,29 @@ fn bad_rules_are_refused_with_the_place() {
     let real = rig(DenseConn::new(array![[1.0]]), LearningRule::new().dw("x0"), &[], &[]).0;
     assert_refused(real.compile(&RunConfig::loihi2()), &["`synapses`", "integer weights"]);
 }
+
+#[test]
+fn triplets_can_be_modulated_by_reward() {
+    let forever = ms(f64::INFINITY);
+    let rule = LearningRule::stdp(0.0, 0.0, forever, forever)
+        .with_triplets(0.5, 0.0, forever, forever)
+        .reward_modulated(1.0, 0.0);
+    let (net, synapses) = rig(DenseConn::new(array![[0.0]]), rule, &[(0, 0)], &[(2, 0), (4, 0)]);
+    assert_eq!(run(&net, &RunConfig::cpu(), 6).get(synapses.plasticity.tags).unwrap(), [0.5 * 16.0 * 16.0]);
+}
+
+#[test]
+fn delays_stay_within_what_the_plan_and_the_rule_allow() {
+    let delayed = |longest| {
+        DenseConn::new(array![[2]]).weight_format(INTEGER).delay(steps(3)).max_delay(steps(longest))
+    };
+    let (net, synapses) = rig(delayed(8), LearningRule::new().dw("x0*d"), &[], &[]);
+    assert_refused(
+        net.compile(&fixed()).unwrap().set(synapses.plasticity.delays, 0),
+        &["`delays`", "from 3 to 8"],
+    );
+    assert_refused(
+        rig(delayed(400), LearningRule::new().dd("x0"), &[], &[]).0.compile(&fixed()),
+        &["400 steps", "255"],
+    );
+}

@@ -99,8 +99,8 @@ impl WeightCoding {
                     return Err(("weight_bits", "weights of both signs need at least 2 bits".into()));
                 }
                 let largest = if low == high && low == 0.0 { 1.0 } else { high.max(-low) };
-                let mut exponent = (binary_exponent(largest) - bits).clamp(-100, 900);
-                while (largest * power_of_two(-exponent)).round() > most {
+                let mut exponent = (binary_exponent(largest) - bits).max(-100);
+                while libm::scalbn(largest, -exponent).round() > most {
                     exponent += 1;
                 }
                 if payload.is_none() {
@@ -110,12 +110,12 @@ impl WeightCoding {
                     if mixed || low < 0.0 { -most } else { 0.0 },
                     if mixed || low >= 0.0 { most } else { 0.0 },
                 );
-                (Storage::Rounded { step: power_of_two(exponent) }, exponent, range)
+                (Storage::Rounded { step: libm::scalbn(1.0, exponent) }, exponent, range)
             }
         };
         let coding = Self {
             storage,
-            gain: power_of_two(exponent + accumulator.map_or(0, Format::frac) - payload_frac),
+            gain: libm::scalbn(1.0, exponent + accumulator.map_or(0, Format::frac) - payload_frac),
             fixed: accumulator.is_some(),
             payload_format: payload,
             range,
@@ -126,7 +126,7 @@ impl WeightCoding {
             let largest = coding.store(high).abs().max(coding.store(low).abs()) * coding.gain;
             if largest > f64::from(accumulator.raw_range().1) {
                 let reason = format!(
-                    "a weight of {} is more than the target's input holds in fixed point, which is {}; scale it down",
+                    "a weight of {:?} is more than the target's input holds in fixed point, which is {}; scale it down",
                     largest * accumulator.resolution(),
                     accumulator.range().1
                 );

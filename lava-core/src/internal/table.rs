@@ -340,7 +340,7 @@ pub fn check_values(projection: &Projection, var: SynapseVar, values: &[f64]) ->
     let (low, high) = match (var, rule) {
         (SynapseVar::Weights, _) | (_, None) => (coding.load(coding.range.0), coding.load(coding.range.1)),
         (SynapseVar::Tags, Some(rule)) if rule.keeps_tags() => rule.tag_and_delay_ranges()[0],
-        (SynapseVar::Delays, Some(rule)) if rule.keeps_delays() => rule.tag_and_delay_ranges()[1],
+        (SynapseVar::Delays, Some(rule)) if rule.changes_delays() => rule.tag_and_delay_ranges()[1],
         (SynapseVar::Delays, _) => (min_delay.into(), max_delay.into()),
         (SynapseVar::Trace(trace), Some(rule)) if rule.keeps_trace(trace) => rule.trace_range(trace),
         (SynapseVar::Tags | SynapseVar::Trace(_), _) => {

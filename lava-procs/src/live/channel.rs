@@ -1,11 +1,10 @@
 //! A bounded queue of frames, each a number for every element of a port.
 
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{
-    Receiver, RecvTimeoutError, SendTimeoutError, Sender, TryRecvError, TrySendError, bounded,
-};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Select, Sender, TryRecvError, TrySendError, bounded};
 use lava_core::model::Context;
 use lava_core::{OutPort, Payload};
 
@@ -75,12 +74,12 @@ pub enum ChannelError {
     BadFrame(usize),
 }
 
-/// The sum of the frames that found no room. It is newer than all in the queue.
+/// The frames that found no room, or their sum. They are newer than all in the queue.
 #[derive(Clone, Debug, Default)]
-struct Overflow(Arc<Mutex<Option<Vec<f64>>>>);
+struct Overflow(Arc<Mutex<VecDeque<Vec<f64>>>>);
 
 impl Overflow {
-    fn lock(&self) -> MutexGuard<'_, Option<Vec<f64>>> {
+    fn lock(&self) -> MutexGuard<'_, VecDeque<Vec<f64>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -105,11 +104,11 @@ impl FrameSender {
         self.send_unless(frame, || began.elapsed() >= self.settings.patience).map_err(|(error, _)| error)
     }
 
-    /// Sends from inside a simulation. A pause ends the wait, and the frame is then kept by accumulating it.
+    /// Sends from inside a simulation. A pause ends the wait, and the frame is then kept beyond the capacity.
     pub(super) fn send_from(&self, context: &Context<'_>, frame: Vec<f64>) {
+        // A closed channel has no reader to miss the frame.
         if let Err((ChannelError::TimedOut, frame)) = self.send_unless(frame, || context.is_pausing()) {
-            // A closed channel has no reader to miss the frame.
-            let _ = self.accumulate(frame);
+            self.overflow.lock().push_back(frame);
         }
     }
 
@@ -118,34 +117,43 @@ impl FrameSender {
         mut frame: Vec<f64>,
         give_up: impl Fn() -> bool,
     ) -> Result<(), (ChannelError, Vec<f64>)> {
-        if self.settings.when_full == WhenFull::Accumulate || self.overflow.lock().is_some() {
-            return self.accumulate(frame).map_err(|error| (error, Vec::new()));
-        }
         loop {
-            let wait = if self.settings.when_full == WhenFull::Drop { Duration::ZERO } else { POLL };
-            match self.queue.send_timeout(frame, wait) {
-                Err(SendTimeoutError::Disconnected(unsent)) => return Err((ChannelError::Closed, unsent)),
-                Err(SendTimeoutError::Timeout(unsent)) if wait == POLL && give_up() => {
-                    return Err((ChannelError::TimedOut, unsent));
+            let mut overflow = self.overflow.lock();
+            // What is older goes first, as far as there is room.
+            overflow.push_back(frame);
+            while let Some(oldest) = overflow.pop_front() {
+                match self.queue.try_send(oldest) {
+                    Ok(()) => {}
+                    Err(TrySendError::Disconnected(unsent)) => {
+                        overflow.clear();
+                        return Err((ChannelError::Closed, unsent));
+                    }
+                    Err(TrySendError::Full(unsent)) => {
+                        overflow.push_front(unsent);
+                        break;
+                    }
                 }
-                Err(SendTimeoutError::Timeout(unsent)) if wait == POLL => frame = unsent,
-                _ => return Ok(()),
             }
+            let Some(unsent) = overflow.pop_back() else { return Ok(()) };
+            match (self.settings.when_full, overflow.back_mut()) {
+                (WhenFull::Drop, _) => return Ok(()),
+                (WhenFull::Accumulate, Some(sums)) => {
+                    sums.iter_mut().zip(unsent).for_each(|(sum, value)| *sum += value);
+                    return Ok(());
+                }
+                (WhenFull::Accumulate, None) => {
+                    overflow.push_back(unsent);
+                    return Ok(());
+                }
+                (WhenFull::Block, _) if give_up() => return Err((ChannelError::TimedOut, unsent)),
+                (WhenFull::Block, _) => frame = unsent,
+            }
+            drop(overflow);
+            let mut room = Select::new();
+            room.send(&self.queue);
+            // Room or not, the next round finds out.
+            let _ = room.ready_timeout(POLL);
         }
-    }
-
-    fn accumulate(&self, mut frame: Vec<f64>) -> Result<(), ChannelError> {
-        // Under the lock, so that a receiver cannot start to wait between the attempt and the keeping.
-        let mut overflow = self.overflow.lock();
-        if let Some(Err(unsent)) = overflow.take().map(|earlier| self.queue.try_send(earlier)) {
-            frame.iter_mut().zip(unsent.into_inner()).for_each(|(value, earlier)| *value += earlier);
-        }
-        match self.queue.try_send(frame) {
-            Err(TrySendError::Disconnected(_)) => return Err(ChannelError::Closed),
-            Err(TrySendError::Full(unsent)) => *overflow = Some(unsent),
-            Ok(()) => {}
-        }
-        Ok(())
     }
 }
 
@@ -163,8 +171,8 @@ impl FrameReceiver {
         let mut overflow = self.overflow.lock();
         match self.queue.try_recv() {
             Ok(frame) => Ok(Some(frame)),
-            Err(TryRecvError::Disconnected) if overflow.is_none() => Err(ChannelError::Closed),
-            Err(_) => Ok(overflow.take()),
+            Err(TryRecvError::Disconnected) if overflow.is_empty() => Err(ChannelError::Closed),
+            Err(_) => Ok(overflow.pop_front()),
         }
     }
 

@@ -4,7 +4,7 @@ mod format;
 
 use std::path::Path;
 
-use lava_core::internal::plan::Column;
+use lava_core::internal::plan::{Column, Projection};
 use lava_core::internal::shard::{Event, Slot, Snapshot};
 use lava_core::{Error, Random, Result};
 
@@ -13,6 +13,10 @@ use crate::engine::Engine;
 use crate::simulation::MAX_STEPS;
 
 pub(crate) fn save(engine: &Engine, path: &Path) -> Result<()> {
+    if engine.has_failed {
+        // It may have been left in the middle of a step.
+        engine.check_alive()?;
+    }
     let (rank, snapshot) = (engine.program.rank, capture(engine)?);
     let write = || format::write(path, &describe(&engine.program)?, &snapshot);
     rank.agree(if rank.is_first() { write() } else { Ok(()) })
@@ -63,15 +67,28 @@ fn describe(program: &Program) -> Result<String> {
                 let key = Random::new(source as u64);
                 for synapse in row {
                     let place = u64::from(synapse.target) << 32 | u64::from(synapse.delay);
-                    *sum = sum.wrapping_add(key.at(place ^ synapse.weight.to_bits().rotate_left(17)).bits());
+                    *sum = sum.wrapping_add(
+                        key.at(place ^ projection.coding.store(synapse.weight).to_bits().rotate_left(17))
+                            .bits(),
+                    );
                 }
             },
         )?;
+        let Projection { name, source, population, input, coding, adjustable, .. } = projection;
+        let (wiring, (low, high)) = (hashes.into_iter().fold(0, u64::wrapping_add), coding.range);
+        let spikes =
+            coding.payload_format.map_or("binary spikes".into(), |format| format!("payloads of {format}"));
+        let change = match adjustable.as_ref().map(|adjustable| &adjustable.learning) {
+            None => "fixed",
+            Some(None) => "adjustable",
+            Some(Some(learning)) => &learning.rule.description,
+        };
+        lines.push(format!("{name:?} with wiring {wiring:016x} from channel {source} to input {input} of population {population}"));
         lines.push(format!(
-            "{:?} with wiring {:016x}",
-            projection.name,
-            hashes.into_iter().fold(0, u64::wrapping_add)
+            "{name:?} with {spikes} and weights from {low:e} to {high:e} times {}",
+            coding.gain
         ));
+        lines.push(format!("{name:?} with weights that are {change}"));
     }
     lines.extend(
         program
@@ -168,6 +185,8 @@ fn restore(engine: &mut Engine, snapshot: &Snapshot) -> Result<()> {
         }
     }
     let saved = snapshot.array("saturations", 2 * program.plan.populations.len())?.chunks(2).map(join);
+    // Queueing the spikes in flight again has counted what they clip a second time.
+    engine.count_saturations()?;
     engine.saturations = saved.collect();
     (engine.step, engine.records.digest) = (step, join(&clock[4..]));
     Ok(())

@@ -89,6 +89,18 @@ impl<'a> Lowering<'a> {
         if model.learning.as_ref().is_some_and(|(rule, _)| rule.changes_delays()) {
             wiring = Arc::new(DelaysFromZero(wiring));
         }
+        if let Some((rule, _)) = model.learning.as_ref().filter(|(rule, _)| rule.keeps_delays()) {
+            let (longest, most) = (summary.delays.1, rule.tag_and_delay_ranges()[1].1);
+            if f64::from(longest) > most {
+                return Err(Error::parameter(
+                    name,
+                    "delay",
+                    format!(
+                        "reaches {longest} steps, but an integer rule that uses `d` holds at most {most}"
+                    ),
+                ));
+            }
+        }
         let (sources, targets) = (size_of(input.id.index()), size_of(output.id.index()));
         let rows = sources * (targets / 65_536.0).ceil();
         let groups = summary.synapses.min(rows * f64::from(summary.delays.1 - summary.delays.0 + 1));

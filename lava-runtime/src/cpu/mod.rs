@@ -107,10 +107,14 @@ impl CpuShard {
 impl Shard for CpuShard {
     #[inline]
     fn advance(&mut self, stage: usize, steps: Range<u64>, heard: &[Event], out: &mut Outbox) -> Result<()> {
-        // A slice takes all the steps of the epoch while it is in the cache.
-        self.by_stage[stage]
-            .iter()
-            .try_for_each(|&slice| self.slices[slice].advance(steps.clone(), heard, &mut out.events))
+        // A slice takes all the steps of the epoch while it is in the cache. All do, even if one is no longer finite.
+        let mut outcome = Ok(());
+        for &slice in &self.by_stage[stage] {
+            if let Err(error) = self.slices[slice].advance(steps.clone(), heard, &mut out.events) {
+                outcome = outcome.and(Err(error));
+            }
+        }
+        outcome
     }
 
     #[inline]

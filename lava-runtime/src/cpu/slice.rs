@@ -202,6 +202,7 @@ impl<T: Scalar> Vectorised for Sweep<'_, T> {
 
 impl<T: Scalar> AnySlice for Slice<T> {
     fn advance(&mut self, steps: Range<u64>, heard: &[Event], out: &mut Vec<Event>) -> Result<()> {
+        let mut outcome = Ok(());
         for step in steps {
             if self.delivery.is_due(step) {
                 self.vectors.run(Deliver {
@@ -223,10 +224,12 @@ impl<T: Scalar> AnySlice for Slice<T> {
             }
             if !T::FIXED && (step + 1).is_multiple_of(SWEEP_INTERVAL) {
                 let found = self.vectors.run(Sweep(&mut self.block));
-                self.not_finite(found, step + 1)?;
+                if found.is_some() && outcome.is_ok() {
+                    outcome = self.not_finite(found, step + 1);
+                }
             }
         }
-        Ok(())
+        outcome
     }
 
     fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64) {

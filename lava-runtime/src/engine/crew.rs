@@ -192,7 +192,11 @@ impl Crew {
     fn advance_stage(&mut self, stage: usize, epoch: Range<u64>) -> Result<()> {
         let Packet { outbox, halt, .. } = &mut self.packet;
         for worker in &mut self.workers {
-            worker.cpu.advance(stage, epoch.clone(), &self.heard, outbox)?;
+            // State that is no longer finite ends the run, but after this epoch, whose records are kept.
+            if let Err(error) = worker.cpu.advance(stage, epoch.clone(), &self.heard, outbox) {
+                self.error.get_or_insert(error);
+                *halt = Some(Halt::Stop).max(*halt);
+            }
             if let Some(chip) = &mut worker.chip {
                 chip.advance(stage, epoch.clone(), &self.heard, outbox)?;
             }

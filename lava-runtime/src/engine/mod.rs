@@ -10,7 +10,7 @@ mod records;
 mod spanning;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use lava_core::internal::host::Halt;
@@ -40,6 +40,7 @@ pub(crate) struct Engine {
     pub(crate) origin: u64,
     /// Why it can run no further.
     pub(crate) ended: Option<String>,
+    pub(crate) has_failed: bool,
     pub(crate) warnings: Vec<String>,
     /// By population.
     pub(crate) saturations: Vec<u64>,
@@ -101,6 +102,7 @@ impl Engine {
             step: 0,
             origin: 0,
             ended: None,
+            has_failed: false,
             warnings,
             saturations: vec![0; plan.populations.len()],
             counted: vec![0; plan.populations.len()],
@@ -137,7 +139,9 @@ impl Engine {
             }
             Ok(_) => {}
             Err(error) => {
-                self.ended = Some(error.to_string());
+                (self.ended, self.has_failed) = (Some(error.to_string()), true);
+                // For good, so that a process that was left blocked on a channel gives up.
+                self.common.pause.store(true, Ordering::Relaxed);
                 return Err(error);
             }
         }
@@ -261,7 +265,7 @@ impl Engine {
     }
 
     /// Adds to `saturations` what the shards of all ranks have counted since the last time.
-    fn count_saturations(&mut self) -> Result<()> {
+    pub(crate) fn count_saturations(&mut self) -> Result<()> {
         let mut counts = vec![0; self.saturations.len()];
         self.shards().for_each(|shard| shard.count_saturations(&mut counts));
         self.program.rank.sum(&mut counts)?;

@@ -268,9 +268,11 @@ impl<'a> Parser<'a> {
         found
     }
 
-    /// `wanted` holds only for ASCII.
+    /// A space ends the run. `wanted` holds only for ASCII.
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> String {
-        let taken: String = self.rest().take_while(|&c| wanted(c)).collect();
+        let adjacent = self.characters[self.next..].iter().zip(self.position()..);
+        let taken: String =
+            adjacent.map_while(|(&(at, c), next)| (at == next && wanted(c)).then_some(c)).collect();
         self.next += taken.len();
         taken
     }
@@ -332,6 +334,7 @@ mod tests {
             ("x0*sgn(1-w)", 3, "not negated"),
             ("x0*(w+1+2)", 7, "expected `)`"),
             ("x0 y1", 3, "expected `*`"),
+            ("2 3*x0", 2, "expected `*`"),
             ("2 x0", 2, "expected `*`"),
             ("x0*y1 + w*x1", 8, "needs a dependency"),
             ("x0*u1", 3, "first dependency"),

@@ -30,6 +30,8 @@ pub struct Rule {
     pub integer: bool,
     /// The rates that the chip's 4-bit scale moves by over 5%.
     pub warnings: Vec<String>,
+    /// What the user wrote, in the form by which checkpoints recognise it.
+    pub description: String,
 }
 
 impl Rule {
@@ -48,6 +50,7 @@ impl Rule {
             epoch: epoch as u64,
             integer,
             warnings: Vec::new(),
+            description: String::new(),
         };
         for (&trace, source) in RuleTrace::ALL.iter().zip(rule.traces) {
             compiled.filters[trace as usize] = filter(trace, source, dt_ms, integer)
@@ -68,6 +71,13 @@ impl Rule {
                 compiled.changes[variable].push(product);
             }
         }
+        let changes =
+            rule.changes.iter().map(|text| text.as_deref().unwrap_or("0").replace(char::is_whitespace, ""));
+        let filters = compiled.filters.iter().map(|filter| {
+            filter.map_or("third".into(), |Filter { impulse, keep }| format!("{impulse}/{keep}"))
+        });
+        compiled.description =
+            format!("{} every {epoch} steps", changes.chain(filters).collect::<Vec<_>>().join(", "));
         Ok(compiled)
     }
 
