@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ PACKAGES = ["brian2==2.9.0", "numpy<2.3", "setuptools"]
 NETWORKS = ["go_no_go", "cuba", "coba", "ei_20k", "stdp"]
 
 Result = dict[str, Any]
+Runner = Callable[[], Result]
 
 
 def output_of(*command: object) -> Result:
@@ -42,10 +44,28 @@ def file_of(network: str) -> Path:
     return ROOT / "examples" / "networks" / f"{network}.toml"
 
 
-def lava(file: Path, repeat: int, *flags: object) -> Result:
-    """One run's summary, with the median times of `repeat` runs."""
-    runs = [output_of(LAVA, "run", file, "--json", *flags) for _ in range(repeat)]
-    return runs[0] | {key: statistics.median(run[key] for run in runs) for key in ("run_s", "build_s")}
+def lava(file: Path, *flags: object) -> Runner:
+    return lambda: output_of(LAVA, "run", file, "--json", *flags)
+
+
+def brian2(python: Path, network: str, threads: int) -> tuple[Result, Runner]:
+    """Compiles a network and runs it once. The runner runs the compiled program again."""
+    folder = PEERS / f"{network}-{threads}"
+    first = output_of(python, ROOT / "benches" / "peer.py", "brian2", file_of(network), "--threads", threads,
+                      "--build-dir", folder)
+
+    def again() -> Result:
+        subprocess.run(["./main", "--results_dir", "results/"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        return first | {"run_s": float((folder / "results" / "last_run_info.txt").read_text().split()[0])}
+
+    return first, again
+
+
+def in_turn(repeat: int, *runners: Runner) -> list[Result]:
+    """Each runner's result with its median times. They take turns, so that a drift in the machine's speed hits all."""
+    rounds = [[runner() for runner in runners] for _ in range(repeat)]
+    return [runs[0] | {key: statistics.median(run[key] for run in runs) for key in ("run_s", "build_s") if key in runs[0]}
+            for runs in zip(*rounds)]
 
 
 def mean_rate(result: Result) -> float:
@@ -63,22 +83,19 @@ def heading(*cells: str) -> None:
 
 
 def against_brian2(python: Path, networks: list[str], repeat: int) -> None:
-    heading("Network", "Brian2, 1 thread (s)", "Brian2, 2 threads (s)", "lava (s)", "Times as fast", "lava, 1 thread (s)",
-            "lava, f32 (s)", "lava's build (s)", "Brian2's rate (Hz)", "lava's rate (Hz)")
+    heading("Network", "Brian2 (s)", "Its threads", "lava (s)", "Times as fast", "lava, 1 thread (s)", "lava, f32 (s)",
+            "lava's build (s)", "Brian2's rate (Hz)", "lava's rate (Hz)")
     configs = ROOT / "examples" / "configs"
     for network in networks:
         file = file_of(network)
-        theirs = [output_of(python, ROOT / "benches" / "peer.py", "brian2", file, "--threads", threads, "--repeat", repeat,
-                            "--build-dir", PEERS / f"{network}-{threads}") for threads in (1, 2)]
-        times = [run["run_s"] for run in theirs]
-        variants: dict[str, list[object]] = {network: []}
-        if network == "go_no_go":
-            variants["go_no_go on the chip"] = ["--config", configs / "loihi2.toml"]
-        for label, flags in variants.items():
-            ours, single = lava(file, repeat, *flags), lava(file, repeat, *flags, "--threads", 1)
-            f32 = "" if flags else lava(file, repeat, "--config", configs / "cpu-f32.toml")["run_s"]
-            row(label, *times, ours["run_s"], min(times) / ours["run_s"], single["run_s"], f32, ours["build_s"],
-                mean_rate(theirs[0]), mean_rate(ours))
+        _, peer = min((brian2(python, network, threads) for threads in (1, 2)), key=lambda pair: pair[0]["run_s"])
+        chip = [lava(file, "--config", configs / "loihi2.toml")] if network == "go_no_go" else []
+        theirs, ours, single, f32, *on_chip = in_turn(repeat, peer, lava(file), lava(file, "--threads", 1),
+                                                      lava(file, "--config", configs / "cpu-f32.toml"), *chip)
+        rows = [(network, ours, single["run_s"], f32["run_s"])] + [(f"{network}, chip", run, "", "") for run in on_chip]
+        for label, run, *others in rows:
+            row(label, theirs["run_s"], theirs["threads"], run["run_s"], theirs["run_s"] / run["run_s"], *others,
+                run["build_s"], mean_rate(theirs), mean_rate(run))
 
 
 def beside_a_busy_core(networks: list[str], repeat: int) -> None:
@@ -86,7 +103,8 @@ def beside_a_busy_core(networks: list[str], repeat: int) -> None:
     with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as busy:
         try:
             for network in networks:
-                automatic, single = (lava(file_of(network), repeat, *flags)["run_s"] for flags in ([], ["--threads", "1"]))
+                runs = in_turn(repeat, lava(file_of(network)), lava(file_of(network), "--threads", 1))
+                automatic, single = (run["run_s"] for run in runs)
                 row(network, automatic, single, automatic / single)
         finally:
             busy.kill()
@@ -108,14 +126,14 @@ def shapes_of_network(repeat: int) -> None:
         file = Path(folder) / "network.toml"
         for label, text in cases.items():
             file.write_text(text)
-            runs = [lava(file, repeat, *flags) for flags in ([], ["--threads", "1"])]
+            runs = in_turn(repeat, lava(file), lava(file, "--threads", 1))
             row(label, *(1e6 * run["run_s"] / run["steps"] for run in runs), mean_rate(runs[0]))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("networks", nargs="*", default=NETWORKS, help="names of files in examples/networks")
-    parser.add_argument("--repeat", type=int, default=3, help="runs whose median is taken")
+    parser.add_argument("--repeat", type=int, default=5, help="runs whose median is taken")
     args = parser.parse_args()
     against_brian2(prepare(), args.networks, args.repeat)
     beside_a_busy_core(args.networks, args.repeat)
