@@ -93,7 +93,7 @@ fn a_fault_in_a_data_file_names_both_files() {
 
 #[test]
 #[ignore = "needs ../shared/data/allen/spikes.csv, which is not ours to ship"]
-fn the_allen_institutes_spike_trains() {
+fn shared_data_the_allen_institutes_spike_trains() {
     let spikes = lava::io::data::read_spike_times(concat!(
         env!("CARGO_MANIFEST_DIR"),
         "/../shared/data/allen/spikes.csv"
