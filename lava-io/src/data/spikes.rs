@@ -152,7 +152,8 @@ fn from_table(path: &Path, text: &str) -> Result<Vec<(f64, usize)>> {
     // `time_s` and `times` differ only in punctuation.
     let last_word =
         header.names[time].rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty()).unwrap_or("");
-    let in_seconds = ["s", "sec", "seconds"].contains(&last_word.to_lowercase().as_str());
+    let in_seconds = ["s", "sec", "seconds"].contains(&last_word.to_lowercase().as_str())
+        || plain_name(&header.names[time]).contains("sec");
     let times = table.column(time, |time| spike_time(if in_seconds { time * 1e3 } else { time }))?;
     let neurons = match header.find(NEURON) {
         Some(column) => table.column(column, neuron_index)?,

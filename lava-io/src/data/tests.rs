@@ -39,6 +39,8 @@ fn spike_files_as_people_save_them_read_alike() {
         "\"time_ms\",\"neuron\"\n\"1,5\",\"0\"\n\"2,125\",\"2\"\n\"1200\",\"1\"\n",
         ",sender,time_s,note\n0,0,0.0015,\n1,2,0.002125,late\n2,1,1.2,\n",
         "time_ms, neuron\n1.5, 0\ntime_ms, neuron\n2.125, 2\n1200, 1\n",
+        "TimeSec,Neuron\n0.0015,0\n0.002125,2\n1.2,1\n",
+        "neuron,timeSeconds\n0,0.0015\n2,0.002125\n1,1.2\n",
         "time,neuron\n[s],\n0.0015,0\n0.002125,2\n1.2,1\n",
         "gid spike-times\n0 1.5\n1 1200\n2 2.125\n3\n",
     ];
