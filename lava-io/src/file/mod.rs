@@ -201,8 +201,14 @@ impl<'a> Reader<'a> {
     }
 
     fn kind(&self, name: &str, keys: &Keys<'_>, connection: bool) -> Result<&'a Kind> {
-        let found = self.kinds.iter().find(|kind| kind.name() == name);
-        found.ok_or_else(|| keys.invalid("kind", unknown("kind", name, self.kind_names(connection))))
+        let mut named = self.kinds.iter().filter(|kind| kind.name() == name);
+        let reason = match named.clone().find(|kind| kind.is_connection() == connection) {
+            Some(kind) => return Ok(kind),
+            None if named.next().is_none() => unknown("kind", name, self.kind_names(connection)),
+            None if connection => "this is a kind of process, not of connection".into(),
+            None => "this is a kind of connection: put it in `connect`".into(),
+        };
+        Err(keys.invalid("kind", reason))
     }
 
     /// `NAME` or `NAME.PORT`. A name may have dots of its own, so it is first tried whole; a slash marks a child process.

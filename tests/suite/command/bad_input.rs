@@ -34,6 +34,8 @@ fn impossible_values_are_placed() {
         ("dt_ms = 0.1", "dt_ms = 0,1", &["net.toml:2:", "decimal point"]),
         ("duration_ms = 100", "duration_ms = -1", &["net.toml:3:", "`duration_ms`"]),
         ("duration_ms = 100", "", &["`duration_ms`"]),
+        ("\"poisson\"", "\"dense\"", &["net.toml:7:", "a kind of connection"]),
+        ("weight = 120", "kind = \"lif\"", &["net.toml:25:", "a kind of process"]),
         ("size = 20", "size = 2.5", &["net.toml:8:", "`size`"]),
         ("size = 20", "size = 0", &["net.toml:8:", "`size`"]),
         ("rate_hz = 200", "rate_hz = nan", &["net.toml:9:", "`rate_hz`"]),
