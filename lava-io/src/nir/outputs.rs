@@ -162,7 +162,7 @@ impl OutputFiles {
         let Self { schedule, files } = self;
         let finish = |(log, (mut file, steps)): (&OutputLog, (NpyWriter, usize))| {
             let mut shape = schedule.shape_of(&log.shape);
-            shape[0] = if schedule.samples.is_batch { steps.div_ceil(shape[1]) } else { steps };
+            shape[0] = if schedule.samples.is_batch { steps.div_ceil(shape[1].max(1)) } else { steps };
             file.append(std::iter::repeat_n(f64::NAN, size_of(&shape) - steps * size_of(&log.shape)))?;
             file.finish(&shape)
         };

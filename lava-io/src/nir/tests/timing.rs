@@ -152,3 +152,16 @@ fn tables_and_spike_lists_are_input_too() {
     check(&graph, stimulus("sample,a,b\n0,1,0\n0,1,1\n1,0,1\n1,0,1\n").unwrap(), &[1, 0, 2, 1, 0, 1, 0, 2]);
     assert_says(stimulus("sample,a,b\n0,1,0\n0,1,1\n1,0,1\n"), "sample 1 has 1 rows");
 }
+
+#[test]
+fn a_batch_that_runs_for_no_time_saves_an_empty_array() -> Result<()> {
+    let folder = tempfile::tempdir().unwrap();
+    let mut experiment = model(&counter()).input(array![[[1], [1]], [[1], [1]]]).experiment()?;
+    experiment.set_duration(steps(0));
+    let mut run = experiment.start(&RunConfig::cpu())?;
+    run.save_to(ResultFolder::create(&folder)?)?;
+    while run.advance()? {}
+    assert_eq!(run.finish()?.steps, 0);
+    assert_eq!(read_npy(folder.path().join("outputs/out.npy"))?.shape(), [0, 0, 1]);
+    Ok(())
+}
