@@ -59,11 +59,12 @@ impl NirArgs {
     /// The experiment of the model at `path`, or `None` if that is a network file.
     pub(super) fn experiment(&self, path: &Path) -> Result<Option<Experiment>> {
         if !is_nir(path) {
+            if *self == Self::default() {
+                return Ok(None);
+            }
+            path.metadata().map_err(|cause| Error::Read { path: path.into(), cause })?;
             let reason = "it is no NIR model, so leave out --dt-ms, --input and the other options for those";
-            return match *self == Self::default() {
-                true => Ok(None),
-                false => Err(Error::File { path: path.into(), line: None, reason: reason.into() }),
-            };
+            return Err(Error::File { path: path.into(), line: None, reason: reason.into() });
         }
         let mut model = Model::read(path)?.fine_weights(self.fine_weights);
         if let Some(dt_ms) = self.dt_ms {

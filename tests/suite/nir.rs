@@ -57,6 +57,7 @@ fn the_command_exports_a_network_and_runs_the_model() {
     let refused = [
         ("export net.toml --out model.nir", "--force"),
         ("run net.toml --dt-ms 1", "no NIR model"),
+        ("run absent.h5 --dt-ms 1", "cannot read absent.h5"),
         ("run model.nir --input other=batch.csv", "unknown Input node `other`"),
         ("run model.nir --input net.toml", "net.toml"),
     ];

@@ -253,8 +253,12 @@ impl Model {
             return Ok(all);
         };
         for &unit in &inputs {
-            let (name, own) =
-                (&units[unit].name, all[unit].as_ref().map_or(0, |pulses| pulses.samples.len()));
+            let name = &units[unit].name;
+            let Some(own) = all[unit].as_ref().map(|pulses| pulses.samples.len()) else {
+                return Err(fault(format!(
+                    "`{name}` has no data; give some to every Input node, or to none"
+                )));
+            };
             if own != count {
                 return Err(fault(format!("`{name}` has {own} samples, but another Input has {count}")));
             }

@@ -108,7 +108,7 @@ fn from_array(array: &ArrayD<f64>, shape: &[usize]) -> Result<Pulses, String> {
 /// Spikes of one neuron in one step add up.
 fn from_spikes(spikes: &[(f64, usize)], size: usize, dt_ms: f64) -> Result<Pulses, String> {
     if let Some((_, neuron)) = spikes.iter().find(|&&(_, neuron)| neuron >= size) {
-        return Err(format!("there is a spike of neuron {neuron}, but they count from 0 up to {size}"));
+        return Err(format!("there is a spike of neuron {neuron}, but the node has {size}, counted from 0"));
     }
     let step = |time| (ms(time).covering_steps(dt_ms) as u64).saturating_sub(1);
     let mut places: Vec<(u64, usize)> = spikes.iter().map(|&(time, neuron)| (step(time), neuron)).collect();

@@ -126,6 +126,6 @@ fn missing_inputs_and_outputs_are_added_and_a_repeated_edge_counts_once() {
 fn several_inputs_add_up() {
     let two = between(&[1], [("other", Node::Input(Some(vec![1])))], "in out, other out");
     let half = model(&two).input(Stimulus::from(array![10, 20]).to("other"));
-    assert_says(half.experiment(), "`in` has 0 samples");
+    assert_says(half.experiment(), "`in` has no data");
     check_model(half, Stimulus::from(array![1, 2]).to("in"), &[11, 22]);
 }
