@@ -27,6 +27,11 @@ pub(crate) struct AtomicFile {
 impl AtomicFile {
     /// Starts a hidden file beside `path`, making the folder if need be.
     pub(crate) fn create(path: &Path) -> Result<Self> {
+        // A folder would fail the commit, when it is too late. A device or a pipe would be replaced by the file.
+        if let Some(other) = fs::metadata(path).ok().filter(|found| !found.is_file()) {
+            let what = if other.is_dir() { "a folder" } else { "a device or a pipe" };
+            return Err(writing(path)(io::Error::other(format!("{what} is in its place"))));
+        }
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         fs::create_dir_all(folder).map_err(writing(folder))?;
         // Opened by hand so that the umask decides who may read it, as for any file.
@@ -110,5 +115,15 @@ mod tests {
         drop(draft);
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn a_pipe_is_not_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&path).status().unwrap().success());
+        assert!(write_atomically(&path, "new").unwrap_err().to_string().contains("a pipe is in its place"));
+        assert!(path.exists() && !path.is_file());
     }
 }

@@ -66,9 +66,7 @@ impl ResultFolder {
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
             return Err(writing(path)(io::Error::other("another run is writing to this folder")));
         }
-        if let Some(name) = [SUMMARY, REPORT].into_iter().find(|name| path.join(name).is_dir()) {
-            return Err(writing(&path.join(name))(io::Error::other("a folder is in its place")));
-        }
+        AtomicFile::create(&path.join(REPORT))?;
         let folder = Self { path: path.into(), sonata: false, _lock: lock };
         // What a killed run left. A draft that cannot be removed does no harm.
         folder.recordings(AtomicFile::is_draft).for_each(|(_, draft)| drop(fs::remove_file(draft)));

@@ -31,6 +31,17 @@ fn a_resumed_run_continues_bit_for_bit() {
     desk.lava(&["run", "net.toml", "--resume", "state"]).assert_fails(2, &["nothing is left to run"]);
 }
 
+#[test]
+fn a_folder_in_the_place_of_a_recording_costs_no_earlier_results() {
+    let desk = Desk::new(SMALL.replace(", \"v\"", ""));
+    desk.run(&["--out", "out"]);
+    desk.write("out/traces/cells.v.npy/notes.txt", "");
+    desk.write("net.toml", SMALL);
+    let before = desk.files("out");
+    desk.lava(&["run", "net.toml", "--out", "out", "--force"]).assert_fails(1, &["cells.v.npy", "a folder"]);
+    assert_eq!(desk.files("out"), before);
+}
+
 #[cfg(unix)]
 mod signals {
     use std::process::Stdio;
