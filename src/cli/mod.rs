@@ -53,7 +53,7 @@ enum Command {
 }
 
 pub(crate) fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| refuse_arguments(&error));
     let console = Console::new(cli.json, cli.verbose);
     let outcome = match cli.command {
         Command::Run(command) => command.execute(&console),
@@ -67,4 +67,15 @@ pub(crate) fn main() -> ExitCode {
     console.error(&error);
     let bad_input = error.downcast_ref().is_some_and(lava_core::Error::is_bad_input);
     ExitCode::from(if bad_input { 2 } else { 1 })
+}
+
+/// Exits as clap does, but keeps the promise of `--json`.
+fn refuse_arguments(error: &clap::Error) -> ! {
+    if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+        let text = error.to_string();
+        let message = text.trim_start_matches("error: ").split("\n\n").next();
+        // Standard error gets the message in any case.
+        let _ = Console::new(true, 0).result("", &serde_json::json!({ "error": message }));
+    }
+    error.exit()
 }

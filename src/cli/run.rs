@@ -80,33 +80,31 @@ impl Run {
         let ran = progress::drive(&mut run, || interrupt.is_requested());
         let checkpoint = self.checkpoint.as_ref().filter(|_| !run.simulation().has_ended());
         let checkpointed = checkpoint.map_or(Ok(()), |path| run.simulation().save_checkpoint(path));
-        let finished = run.finish();
-        if let Ok(summary) = &finished {
-            let late = summary.warnings.iter().filter(|warning| !early_warnings.contains(warning));
-            console.warnings(&late.cloned().collect::<Vec<_>>());
-            let saved = self.out.as_ref().filter(|_| !matches!(ran, Err(Error::Write { .. })));
-            let results = saved.map(|out| format!("\nreport     {}", out.join("report.html").display()));
-            console.result(format_args!("{summary}{}", results.unwrap_or_default()), summary)?;
+        let out = self.out.as_ref().filter(|_| !matches!(ran, Err(Error::Write { .. })));
+        let mut errors: Vec<Error> = ran.err().into_iter().chain(checkpointed.err()).collect();
+        match run.finish() {
+            Err(error) => errors.push(error),
+            Ok(mut summary) => {
+                summary.error = errors.first().map(Error::to_string);
+                let late = summary.warnings.iter().filter(|warning| !early_warnings.contains(warning));
+                console.warnings(&late.cloned().collect::<Vec<_>>());
+                let report = out.map(|out| format!("\nreport     {}", out.join("report.html").display()));
+                console.result(format_args!("{summary}{}", report.unwrap_or_default()), &summary)?;
+                if errors.is_empty() && summary.status == Status::Stopped && interrupt.is_requested() {
+                    bail!("interrupted after {} steps", summary.steps);
+                }
+            }
         }
-        let (summary, others) =
-            (finished.as_ref().ok().cloned(), [ran.err(), checkpointed.err(), finished.err()]);
-        let mut errors = others.into_iter().flatten();
-        if let Some(first) = errors.next() {
-            errors.for_each(|error| console.note(format_args!("error: {error}")));
-            bail!(first);
-        }
-        match summary.filter(|summary| summary.status == Status::Stopped && interrupt.is_requested()) {
-            Some(summary) => bail!("interrupted after {} steps", summary.steps),
-            None => Ok(()),
-        }
+        errors.iter().skip(1).for_each(|error| console.note(format_args!("error: {error}")));
+        errors.into_iter().next().map_or(Ok(()), |first| Err(first.into()))
     }
 
     /// Finds out before the run whether the checkpoint may and can be written.
     fn check_checkpoint(&self, path: &Path) -> lava_core::Result<()> {
         let resumed = self.resume.as_ref().and_then(|resume| resume.canonicalize().ok());
         let refuse = |reason: &str| Err(Error::Checkpoint { path: path.into(), reason: reason.into() });
-        if path.is_dir() {
-            return refuse("it is a folder; name a file");
+        if path.to_string_lossy().ends_with(std::path::is_separator) || path.exists() && !path.is_file() {
+            return refuse("it is a folder, a device or a pipe; name a file");
         }
         if path.exists() && !self.force && path.canonicalize().ok() != resumed {
             return refuse("the file exists; choose another, or replace it with --force");

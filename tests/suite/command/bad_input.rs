@@ -79,6 +79,9 @@ fn bad_arguments_and_configs() {
     desk.lava(&["run", "."]).assert_fails(2, &["cannot read"]);
     let answer = desk.lava(&["run", "absent.toml", "--json"]).json(2);
     assert!(answer["error"].as_str().unwrap().contains("absent.toml"));
+    let answer = desk.lava(&["run", "net.toml", "--json", "--sed", "1"]).json(2);
+    assert!(answer["error"].as_str().unwrap().contains("--sed"));
+    desk.lava(&["run", "net.toml", "--checkpoint", "new/"]).assert_fails(2, &["name a file"]);
 }
 
 #[test]

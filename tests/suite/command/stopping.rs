@@ -97,6 +97,14 @@ mod signals {
     }
 
     #[test]
+    fn a_checkpoint_that_fails_is_the_error_of_the_json() {
+        let desk = Desk::new(SMALL);
+        let script = "ulimit -f 0; exec \"$0\" run net.toml --checkpoint state --json";
+        let answer = Outcome::from(desk.command("sh").args(["-c", script, BINARY]).output().unwrap()).json(1);
+        assert!(answer["error"].as_str().unwrap().starts_with("cannot write state"), "{answer}");
+    }
+
+    #[test]
     fn more_recordings_than_descriptors() {
         let sources: String = (0..100)
             .map(|n| {
