@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::time::Duration;
 
-use lava_core::{Builder, Process};
+use lava_core::internal::Handle;
 use lava_core::{Error, Kind, Network, OutPort, Recorder, Sampling, SpikeRecord, Spikes, Time, Trace, Var};
+use lava_procs::Monitor;
 
 use crate::Result;
 use crate::file::{self, Source};
@@ -97,9 +98,11 @@ impl Experiment {
     /// Records the spikes of `port` under `name`, with a monitor called `NAME.spikes`.
     pub fn record_spikes(&mut self, name: &str, port: OutPort<Spikes>) -> Result<()> {
         let neurons = self.network.shape(port)?.size();
-        let monitor =
-            Recording(|process: &mut Builder<'_>| process.record_spikes(port, &Sampling::default()));
-        let recorder = self.network.add(&format!("{name}.spikes"), monitor)?;
+        let recorder = self.network.add(&format!("{name}.spikes"), Monitor::spikes(port))?;
+        if let Some(samples) = &mut self.samples {
+            let graph = self.network.graph();
+            samples.add_spikes_of(&graph.processes[graph.port(port.id())?.process].name);
+        }
         self.spikes.push(SpikeLog { name: name.into(), neurons, recorder });
         Ok(())
     }
@@ -117,8 +120,12 @@ impl Experiment {
         sampling: &Sampling,
     ) -> Result<()> {
         let handle: Var = self.network.var(process, var)?;
-        let monitor = Recording(|process: &mut Builder<'_>| process.record_var(handle, sampling));
+        let monitor = Monitor::var(handle).every(sampling.interval);
+        let monitor = sampling.elements.clone().into_iter().fold(monitor, Monitor::only);
         let recorder = self.network.add(&format!("{name}.{var}"), monitor)?;
+        if let Some(samples) = &mut self.samples {
+            samples.add_trace_of(process);
+        }
         let interval_steps = sampling.interval.nearest_steps(self.network.dt_ms());
         self.traces.push(TraceLog { name: name.into(), var: var.into(), interval_steps, recorder });
         Ok(())
@@ -140,16 +147,5 @@ impl Experiment {
             Some(source) => source.locate(error),
             None => error,
         }
-    }
-}
-
-/// A process that is one recording.
-struct Recording<F>(F);
-
-impl<R, F: FnOnce(&mut Builder<'_>) -> Result<Recorder<R>>> Process for Recording<F> {
-    type Ports = Recorder<R>;
-
-    fn build(self, process: &mut Builder<'_>) -> Result<Recorder<R>> {
-        self.0(process)
     }
 }

@@ -102,8 +102,9 @@ impl Model {
 
     /// The model as an experiment, whose duration is that of one sample.
     ///
-    /// Its [runs](Experiment::start) reset between samples, and report in NIR's time. A simulation that you
-    /// compile from its network plays the first sample, and each layer of it lags a step behind the last.
+    /// Its [runs](Experiment::start) reset between samples, and report in NIR's time. Recordings that you add
+    /// number an image's elements as the network does, with channels last. A simulation that you compile from its
+    /// network plays the first sample, and each layer of it lags a step behind the last.
     pub fn experiment(&self) -> Result<Experiment> {
         self.lower().map(|lowered| lowered.0)
     }

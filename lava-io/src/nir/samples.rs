@@ -30,6 +30,22 @@ pub(crate) struct Samples {
     pub(crate) warnings: Vec<String>,
 }
 
+impl Samples {
+    /// Keeps a recording of spikes that was added to the model's own in NIR's time.
+    pub(crate) fn add_spikes_of(&mut self, process: &str) {
+        self.spikes.push(View { latency: self.latency(process), order: Order::default() });
+    }
+
+    /// The same for a recording of a Var.
+    pub(crate) fn add_trace_of(&mut self, process: &str) {
+        self.traces.push(View { latency: self.latency(process), order: Order::default() });
+    }
+
+    fn latency(&self, process: &str) -> u64 {
+        self.latencies.get(process).copied().unwrap_or(0)
+    }
+}
+
 /// How a recorded population stands to its node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct View {
@@ -90,7 +106,7 @@ impl Schedule {
 
     /// As `step_of`, for a process by its name.
     pub(crate) fn step_in(&self, process: &str, step: u64) -> Option<u64> {
-        self.step_of(self.samples.latencies.get(process).copied().unwrap_or(0), step)
+        self.step_of(self.samples.latency(process), step)
     }
 
     /// Takes what has been recorded, in NIR's time and order.

@@ -165,3 +165,22 @@ fn a_batch_that_runs_for_no_time_saves_an_empty_array() -> Result<()> {
     assert_eq!(read_npy(folder.path().join("outputs/out.npy"))?.shape(), [0, 0, 1]);
     Ok(())
 }
+
+#[test]
+fn recordings_that_are_added_to_a_model_are_in_nirs_time_too() -> Result<()> {
+    let folder = tempfile::tempdir().unwrap();
+    let layers = [threshold(0.5), neurons(NirModel::I, &[1e3])];
+    let mut experiment = model(&chain(&[1], layers)).input(array![[[1], [1]], [[0], [1]]]).experiment()?;
+    experiment.record_spikes("again", experiment.network().port("a", None)?)?;
+    experiment.record_var("b", "v", &lava_core::Sampling::default())?;
+    let mut run = experiment.start(&RunConfig::cpu())?;
+    run.save_to(ResultFolder::create(&folder)?)?;
+    while run.advance()? {}
+    run.finish()?;
+    assert_eq!(read_spike_times(folder.path().join("spikes/again.csv"))?, [(1.0, 0), (2.0, 0), (4.0, 0)]);
+    assert_eq!(
+        read_npy(folder.path().join("traces/b.v.npy"))?,
+        array![[1.0], [2.0], [0.0], [1.0]].into_dyn()
+    );
+    Ok(())
+}
