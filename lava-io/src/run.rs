@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use lava_core::{Error, Time, steps};
 use lava_runtime::{Rank, RunConfig, Simulation};
 
+use crate::analysis::rate_hz;
 use crate::nir::{OutputTotals, Schedule};
 use crate::results::{Piece, Saver, tidy_time};
 use crate::summary::{Activity, Status};
@@ -80,7 +81,7 @@ impl Experiment {
             steps_done: 0,
             end,
             piece_steps: 4,
-            spike_counts: vec![0; self.spikes.len()],
+            spike_counts: vec![(0, 0); self.spikes.len()],
             outputs: schedule.iter().flat_map(Schedule::totals).collect(),
             schedule,
             saver: None,
@@ -118,7 +119,8 @@ pub struct Run<'a> {
     end: u64,
     piece_steps: u64,
     samples_per_step: f64,
-    spike_counts: Vec<u64>,
+    /// For each recording, its spikes and the steps that it covers.
+    spike_counts: Vec<(u64, u64)>,
     schedule: Option<Schedule>,
     outputs: Vec<OutputTotals>,
     saver: Option<Saver>,
@@ -162,6 +164,11 @@ impl Run<'_> {
     /// The simulation failed, in which case [`finish`](Self::finish) still saves what was recorded; or the
     /// recordings could not be written, in which case they are given up.
     pub fn advance(&mut self) -> Result<bool> {
+        self.run_piece().inspect_err(|error| self.failure = Some(error.to_string()))?;
+        Ok(self.steps_left() > 0 && !self.simulation.has_ended())
+    }
+
+    fn run_piece(&mut self) -> Result<()> {
         let (began, before) = (Instant::now(), self.simulation.steps());
         let of_sample = self.schedule.as_ref().map_or(Ok(u64::MAX), |it| it.prepare(&mut self.simulation))?;
         let outcome = self.simulation.run(steps(self.piece_steps.min(self.steps_left()).min(of_sample)));
@@ -169,13 +176,13 @@ impl Run<'_> {
         self.steps_done += done;
         let kept = self.keep_records();
         self.run_time += began.elapsed();
-        let spikes = outcome.and(kept).inspect_err(|error| self.failure = Some(error.to_string()))?;
+        let spikes = outcome.and(kept)?;
 
         let entries = spikes as f64 + self.samples_per_step * done as f64;
         let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
         self.piece_steps = Rank::current()?.least(((done as f64 * growth) as u64).max(1))?;
         tracing::trace!(step = self.simulation.steps(), steps = done, spikes, "ran a piece");
-        Ok(self.steps_left() > 0 && !self.simulation.has_ended())
+        Ok(())
     }
 
     /// Returns the number of spikes.
@@ -185,10 +192,10 @@ impl Run<'_> {
             None => Piece::take(self.experiment, &mut self.simulation)?,
         };
         self.schedule.iter().try_for_each(|schedule| schedule.count(&piece, &mut self.outputs))?;
-        self.spike_counts
-            .iter_mut()
-            .zip(&piece.spikes)
-            .for_each(|(count, record)| *count += record.len() as u64);
+        for ((spikes, steps), record) in self.spike_counts.iter_mut().zip(&piece.spikes) {
+            *spikes += record.len() as u64;
+            *steps += record.span().end - record.span().start;
+        }
         let spikes = piece.spikes.iter().map(|record| record.len()).sum();
         self.saver = self.saver.take().map(|saver| saver.save(piece)).transpose()?;
         Ok(spikes)
@@ -209,16 +216,17 @@ impl Run<'_> {
     fn summary(&self) -> Result<Summary> {
         let Self { experiment, simulation, .. } = self;
         let dt_ms = experiment.network.dt_ms();
-        let [first, last] = [simulation.steps() - self.steps_done, simulation.steps()]
+        let [first, last] = [simulation.steps().saturating_sub(self.steps_done), simulation.steps()]
             .map(|steps| self.schedule.as_ref().map_or(steps, |schedule| schedule.completed(steps)));
         let duration_ms = tidy_time((last - first) as f64 * dt_ms);
-        let activity = experiment.spikes.iter().zip(&self.spike_counts).map(|(log, &spikes)| Activity {
-            process: log.name.clone(),
-            kind: experiment.source.as_ref().and_then(|source| source.kind_of(&log.name)).map(Into::into),
-            neurons: log.neurons,
-            spikes,
-            rate_hz: if spikes == 0 { 0.0 } else { spikes as f64 / (log.neurons as f64 * duration_ms / 1e3) },
-        });
+        let activity =
+            experiment.spikes.iter().zip(&self.spike_counts).map(|(log, &(spikes, steps))| Activity {
+                process: log.name.clone(),
+                kind: experiment.source.as_ref().and_then(|source| source.kind_of(&log.name)).map(Into::into),
+                neurons: log.neurons,
+                spikes,
+                rate_hz: rate_hz(spikes, log.neurons, steps, dt_ms),
+            });
         Ok(Summary {
             network: experiment.title.clone(),
             status: match self.failure {

@@ -24,6 +24,7 @@ pub use bootstrap::{EqualMeans, bootstrap_equal_means};
 pub(crate) use paired::Paired;
 pub use paired::{correlation, rmse};
 pub use samples::{histogram, mean, standard_deviation};
+pub(crate) use spikes::rate_hz;
 pub use spikes::{binned_rates, errt_percent, intervals, neuron_rates};
 
 use lava_core::Error;

@@ -4,6 +4,12 @@ use lava_core::{Error, SpikeRecord, Time, steps};
 
 use super::{MOST_BINS, require};
 use crate::Result;
+use crate::results::tidy_time;
+
+/// The mean rate of `neurons` that fired `spikes` in `steps`; 0 without spikes, even over no time.
+pub(crate) fn rate_hz(spikes: u64, neurons: usize, steps: u64, dt_ms: f64) -> f64 {
+    if spikes == 0 { 0.0 } else { spikes as f64 / (neurons as f64 * tidy_time(steps as f64 * dt_ms) / 1e3) }
+}
 
 /// The rate of each neuron of the port in Hz.
 pub fn neuron_rates(spikes: &SpikeRecord) -> Vec<f64> {

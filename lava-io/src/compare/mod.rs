@@ -162,7 +162,7 @@ fn compare_runs(experiment: &Experiment, config: &RunConfig) -> Result<Compariso
         }
     }
     let (done, [reference_outputs, outputs]) = (schedule.map_or(done, |it| it.completed(done)), outputs);
-    let ([reference, compared], (spikes, traces)) = (runs, watch.finish(done as f64 * dt_ms));
+    let ([reference, compared], (spikes, traces)) = (runs, watch.finish(done, dt_ms));
     Ok(Comparison {
         backend: config.backend,
         precision: compared.precision(),

@@ -10,7 +10,7 @@ use lava_runtime::Simulation;
 
 use super::{SpikeComparison, TraceComparison};
 use crate::Result;
-use crate::analysis::Paired;
+use crate::analysis::{Paired, rate_hz};
 use crate::nir::Schedule;
 
 /// The most elements of a variable that are followed.
@@ -152,13 +152,11 @@ impl Watch {
         Ok(())
     }
 
-    pub(super) fn finish(self, duration_ms: f64) -> (Vec<SpikeComparison>, Vec<TraceComparison>) {
+    pub(super) fn finish(self, steps: u64, dt_ms: f64) -> (Vec<SpikeComparison>, Vec<TraceComparison>) {
         let spikes = self.spikes.into_iter().map(
             |SpikeWatch { process, port, size, counts, first_differing_step, .. }| {
-                let rate = |count| {
-                    if count == 0 { 0.0 } else { 1000.0 * count as f64 / (size as f64 * duration_ms) }
-                };
-                let [reference_rate_hz, rate_hz] = counts.map(rate);
+                let [reference_rate_hz, rate_hz] =
+                    counts.map(|count| rate_hz(count as u64, size, steps, dt_ms));
                 let rate_difference_hz = rate_hz - reference_rate_hz;
                 SpikeComparison {
                     process,

@@ -6,6 +6,7 @@ use std::ops::Range;
 use lava_core::{SpikeRecord, Trace};
 
 use crate::Experiment;
+use crate::analysis::rate_hz;
 use crate::plot::SpikeCloud;
 
 /// The close-up shows the end of the run for the first neurons.
@@ -81,9 +82,9 @@ impl SpikeSketch {
         let span = self.span.clone().unwrap_or_default();
         let starts = span.clone().step_by(self.steps_per_bin as usize);
         starts.zip(&self.counts).filter_map(move |(start, &count)| {
-            let steps = self.steps_per_bin.min(span.end - start) as f64;
-            let rate = count as f64 / (self.neurons as f64 * steps * dt_ms / 1e3);
-            (steps * 2.0 >= self.steps_per_bin as f64).then_some(((start as f64 + steps / 2.0) * dt_ms, rate))
+            let steps = self.steps_per_bin.min(span.end - start);
+            let middle_ms = (start as f64 + steps as f64 / 2.0) * dt_ms;
+            (steps * 2 >= self.steps_per_bin).then(|| (middle_ms, rate_hz(count, self.neurons, steps, dt_ms)))
         })
     }
 }

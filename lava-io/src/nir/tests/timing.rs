@@ -184,3 +184,15 @@ fn recordings_that_are_added_to_a_model_are_in_nirs_time_too() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn a_run_that_ends_early_takes_each_layers_rate_over_its_own_steps() -> Result<()> {
+    // Every neuron fires in every step. The first piece ends before the last layer has taken one.
+    let experiment =
+        model(&chain(&[1], [0.5; 4].map(threshold))).input(Array2::<f64>::ones((50, 1))).experiment()?;
+    let mut run = experiment.start(&RunConfig::cpu())?;
+    run.advance()?;
+    let summary = run.finish()?;
+    assert_eq!(["a", "c", "d"].map(|node| summary.rate_hz(node)), [1000.0, 1000.0, 0.0].map(Some));
+    Ok(())
+}
