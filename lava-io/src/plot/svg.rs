@@ -87,7 +87,10 @@ impl Bitmap {
     fn to_png(&self, area: Rect) -> Result<Vec<u8>, png::EncodingError> {
         let columns = self.columns.max(1);
         let rows = self.pixels.len() / columns;
-        let repeats = |length: f64, count: usize| ((length / count.max(1) as f64) as usize).max(1);
+        // The area of a close-up can lie far beyond its panel.
+        const MOST_PIXELS: f64 = 4000.0;
+        let repeats =
+            |length: f64, count: usize| ((length.min(MOST_PIXELS) / count.max(1) as f64) as usize).max(1);
         let (across, down) = (repeats(area.width, columns), repeats(area.height, rows));
         let mut pixels = Vec::new();
         for row in self.pixels.chunks(columns).flat_map(|row| repeat_n(row, down)) {

@@ -70,7 +70,7 @@ fn mesh_map(chip: &ChipReport, title: &str, value: impl Fn(&CoreReport) -> f64) 
     };
     let [per_chip, per_router] = ["cores_per_chip", "cores_per_router"]
         .map(|name| constant(name).map_or(1, |count| count as usize).max(1));
-    let side = (per_router - 1).isqrt() + 1;
+    let side = (per_router.min(per_chip) - 1).isqrt() + 1;
     let mut cells = Array2::from_elem([1, 0].map(|axis| chip.mesh[axis] as usize * side), f64::NAN);
     for core in &chip.placement {
         let (slot, [x, y]) =

@@ -157,3 +157,16 @@ fn saturation_is_counted_and_reported() {
             && desk.read("out/report.html").contains("saturated 6 times")
     );
 }
+
+#[test]
+fn the_map_of_the_mesh_has_no_room_for_cores_that_a_chip_lacks() {
+    let desk = Desk::new(SMALL);
+    let maps = |per_router: u32| {
+        let config =
+            format!("backend = 'loihi2'\n[loihi]\ncores_per_chip = 4\ncores_per_router = {per_router}");
+        desk.write("chip.toml", config);
+        desk.run(&["--config", "chip.toml", "--out", "out", "--force"]);
+        desk.read("out/report.html").lines().filter(|line| line.starts_with("<image")).collect::<String>()
+    };
+    assert!(maps(4096) == maps(4));
+}
