@@ -13,6 +13,7 @@ mod file;
 mod hdf5;
 mod names;
 pub mod nir;
+mod numbers;
 pub mod plot;
 mod report;
 mod results;

@@ -7,7 +7,8 @@ use lava_runtime::{Rank, RunConfig, Simulation};
 
 use crate::analysis::rate_hz;
 use crate::nir::{OutputTotals, Schedule};
-use crate::results::{Piece, Saver, tidy_time};
+use crate::numbers::tidy_time;
+use crate::results::{Piece, Saver};
 use crate::summary::{Activity, Status};
 use crate::{Experiment, Result, ResultFolder, Summary};
 

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::atomic::AtomicFile;
 use crate::fault::writing;
 use crate::hdf5::{self, Group};
-use crate::results::tidy_time;
+use crate::numbers::tidy_time;
 
 /// Writes each named record as a population of a SONATA spike file. The file is replaced whole or not at all.
 ///

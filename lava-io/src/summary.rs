@@ -9,7 +9,8 @@ use serde::{Serialize, Serializer};
 
 use crate::names::printable;
 use crate::nir::OutputTotals;
-use crate::table::{Table, brief, count};
+use crate::numbers::{brief, count, tidy_time};
+use crate::table::Table;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -125,7 +126,7 @@ impl Summary {
     }
 
     pub(crate) fn end_ms(&self) -> f64 {
-        crate::results::tidy_time(self.start_ms + self.duration_ms)
+        tidy_time(self.start_ms + self.duration_ms)
     }
 
     pub(crate) fn rate_table(&self) -> Table {

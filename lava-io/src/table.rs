@@ -1,4 +1,4 @@
-//! Tables and numbers for people, as plain text or HTML.
+//! Tables for people, as plain text or HTML.
 
 use std::fmt;
 
@@ -61,30 +61,5 @@ impl fmt::Display for Table {
             writeln!(f, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
         }
         Ok(())
-    }
-}
-
-/// `1234567` as `1,234,567`.
-pub(crate) fn count(number: impl TryInto<u64>) -> String {
-    let digits = number.try_into().unwrap_or(u64::MAX).to_string();
-    let mut text = String::new();
-    for (at, digit) in digits.char_indices() {
-        text.extend((at > 0 && (digits.len() - at) % 3 == 0).then_some(','));
-        text.push(digit);
-    }
-    text
-}
-
-/// Three significant digits, or all the whole ones.
-pub(crate) fn brief(number: f64) -> String {
-    let decimals = if number == 0.0 { 0.0 } else { (2.0 - number.abs().log10().floor()).clamp(0.0, 9.0) };
-    format!("{number:.*}", decimals as usize)
-}
-
-pub(crate) fn bytes(count: f64) -> String {
-    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
-    match units.into_iter().find(|&(unit, _)| count >= unit) {
-        Some((unit, name)) => format!("{} {name}", brief(count / unit)),
-        None => format!("{count:.0} bytes"),
     }
 }

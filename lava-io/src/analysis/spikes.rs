@@ -4,7 +4,7 @@ use lava_core::{Error, SpikeRecord, Time, steps};
 
 use super::{MOST_BINS, require};
 use crate::Result;
-use crate::results::tidy_time;
+use crate::numbers::tidy_time;
 
 /// The mean rate of `neurons` that fired `spikes` in `steps`; 0 without spikes, even over no time.
 pub(crate) fn rate_hz(spikes: u64, neurons: usize, steps: u64, dt_ms: f64) -> f64 {

@@ -4,7 +4,8 @@ use std::fmt;
 
 use super::Comparison;
 use crate::names::printable;
-use crate::table::{Table, brief, count};
+use crate::numbers::{brief, count};
+use crate::table::Table;
 
 /// The roundings that the text shows.
 const SHOWN: usize = 10;

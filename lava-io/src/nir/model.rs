@@ -21,7 +21,7 @@ use super::stimulus::{Pulses, Stimulus};
 use super::timing::Timing;
 use super::{layers, read};
 use crate::fault::in_file;
-use crate::results::tidy_time;
+use crate::numbers::tidy_time;
 use crate::{Experiment, Result};
 
 /// The step that snnTorch's exports assume.

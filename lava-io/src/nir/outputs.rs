@@ -11,8 +11,8 @@ use crate::Result;
 use crate::atomic::AtomicFile;
 use crate::data::NpyWriter;
 use crate::names::{FileStems, printable};
+use crate::numbers::brief;
 use crate::results::Piece;
-use crate::table::brief;
 
 /// The samples and the elements that a printed summary shows.
 const SHOWN: (usize, usize) = (10, 20);

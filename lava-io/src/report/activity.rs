@@ -2,9 +2,8 @@
 
 use super::Page;
 use super::sketch::{CLOSE_UP_NEURONS, CLOSE_UP_STEPS, Sketches, SpikeSketch, TraceSketch};
+use crate::numbers::{count, tidy_time};
 use crate::plot::{Chart, Figure, Raster};
-use crate::results::tidy_time;
-use crate::table::count;
 use crate::{Experiment, Summary};
 
 /// As many as there are colours, so that a process has the same one in every figure.

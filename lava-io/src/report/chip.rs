@@ -4,8 +4,9 @@ use lava_loihi_backend::{ChipReport, CoreReport};
 use ndarray::Array2;
 
 use super::Page;
+use crate::numbers::{brief, bytes, count};
 use crate::plot::{Figure, HeatMap};
-use crate::table::{Table, brief, bytes, count};
+use crate::table::Table;
 
 const MOST_CORES_LISTED: usize = 256;
 

@@ -9,8 +9,9 @@ use lava_runtime::RunConfig;
 pub(crate) use sketch::Sketches;
 
 use crate::names::{escape_markup, shorten};
+use crate::numbers::{brief, count};
 use crate::plot::Figure;
-use crate::table::{Table, brief, count};
+use crate::table::Table;
 use crate::{Experiment, Summary};
 
 /// A network file with long inline lists is cut here.

@@ -9,7 +9,7 @@ use lava_core::Error;
 use crate::Result;
 use crate::atomic::AtomicFile;
 use crate::fault::{in_file, writing};
-use crate::table::bytes;
+use crate::numbers::bytes;
 
 pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const REPORT: &str = "report.html";

@@ -12,7 +12,6 @@ use lava_runtime::{RunConfig, Simulation};
 
 pub use folder::ResultFolder;
 use spike_file::SpikeFile;
-pub(crate) use spike_file::tidy_time;
 use trace_file::TraceFile;
 
 use crate::atomic::AtomicFile;

@@ -8,6 +8,7 @@ use lava_core::SpikeRecord;
 use crate::Result;
 use crate::atomic::AtomicFile;
 use crate::data::NpyWriter;
+use crate::numbers::tidy_time;
 
 pub(super) struct SpikeFile {
     csv: AtomicFile,
@@ -45,9 +46,4 @@ impl SpikeFile {
         let values = self.values.map(|values| values.finish(&[self.rows])).transpose()?;
         Ok([self.csv].into_iter().chain(values).collect())
     }
-}
-
-/// Rids a product of steps and dt of its rounding error: 3 × 0.1 is 0.3.
-pub(crate) fn tidy_time(time_ms: f64) -> f64 {
-    format!("{time_ms:.14e}").parse().unwrap_or(time_ms)
 }

@@ -7,6 +7,7 @@ use lava_core::Trace;
 use crate::Result;
 use crate::atomic::AtomicFile;
 use crate::data::NpyWriter;
+use crate::numbers::tidy_time;
 
 pub(super) struct TraceFile {
     values: NpyWriter,
@@ -26,7 +27,7 @@ impl TraceFile {
     pub(super) fn append(&mut self, trace: &Trace) -> Result<()> {
         self.shape = [self.shape[0] + trace.steps().len(), trace.elements().len()];
         self.values.append(trace.values().iter().copied())?;
-        self.times.append(trace.times_ms().into_iter().map(super::tidy_time))
+        self.times.append(trace.times_ms().into_iter().map(tidy_time))
     }
 
     pub(super) fn finish(self) -> Result<Vec<AtomicFile>> {
