@@ -13,7 +13,7 @@ use crate::summary::{Activity, Status};
 use crate::{Experiment, Result, ResultFolder, Summary};
 
 /// The limit of the runtime.
-const MOST_STEPS: f64 = (1u64 << 48) as f64;
+pub(crate) const MOST_STEPS: u64 = 1 << 48;
 /// How long a piece should take, which is how long a request to stop waits.
 const PIECE_TIME: Duration = Duration::from_millis(40);
 /// The most that a piece may record, of samples and of spikes.
@@ -24,7 +24,7 @@ pub(crate) fn steps_in(duration: Time, dt_ms: f64) -> Result<u64, String> {
     let count = duration.nearest_steps(dt_ms);
     if count.is_nan() || duration.to_ms(dt_ms) < 0.0 {
         Err(format!("{duration} is no duration; give a time of 0 or more"))
-    } else if count > MOST_STEPS {
+    } else if count > MOST_STEPS as f64 {
         Err(format!("{count:e} steps are past the limit of 2^48"))
     } else if count == 0.0 && duration.to_ms(dt_ms) > 0.0 {
         Err(format!("{duration} is less than half a step of {dt_ms} ms"))
@@ -56,14 +56,11 @@ impl Experiment {
             .transpose()
     }
 
-    pub(crate) fn given_duration(&self) -> Result<Time> {
+    /// The steps of its duration.
+    pub(crate) fn steps(&self) -> Result<u64> {
         let missing = "there is none; give the file a `duration_ms`, or use --duration-ms";
-        self.duration.ok_or_else(|| Error::argument("duration", missing))
-    }
-
-    fn steps(&self) -> Result<u64> {
-        steps_in(self.given_duration()?, self.network.dt_ms())
-            .map_err(|reason| Error::argument("duration", reason))
+        let steps = self.duration.map_or(Err(missing.into()), |time| steps_in(time, self.network.dt_ms()));
+        steps.map_err(|reason| Error::argument("duration", reason))
     }
 
     /// Compiles the network for a run of its duration.

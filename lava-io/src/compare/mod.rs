@@ -133,19 +133,15 @@ impl Experiment {
 
 fn compare_runs(experiment: &Experiment, config: &RunConfig) -> Result<Comparison> {
     let (dt_ms, mut network) = (experiment.network.dt_ms(), experiment.network.clone());
-    let duration = experiment.given_duration()?;
-    let goal = duration.nearest_steps(dt_ms);
-    if !(1.0..=(1_u64 << 48) as f64).contains(&goal) {
-        return Err(Error::argument(
-            "duration",
-            format!("is {duration}; give 1 to 2^48 steps of {dt_ms} ms"),
-        ));
+    let goal = experiment.steps()?;
+    if goal == 0 {
+        return Err(Error::argument("duration", "a comparison takes at least one step"));
     }
     let mut watch = Watch::attach(&mut network)?;
     let mut runs = [network.compile(&reference(&network, config))?, network.compile(config)?];
     let schedule = experiment.schedule()?;
     let mut outputs = [(); 2].map(|()| schedule.as_ref().map_or(Vec::new(), Schedule::totals));
-    let (goal, mut done) = (schedule.as_ref().map_or(goal as u64, Schedule::end), 0);
+    let (goal, mut done) = (schedule.as_ref().map_or(goal, Schedule::end), 0);
     while done < goal {
         let mut end = goal.min(done + PIECE);
         for (run, outputs) in runs.iter_mut().zip(&mut outputs) {

@@ -8,8 +8,9 @@ use lava_core::model::Convolution;
 use lava_procs::NirModel;
 use ndarray::{Array2, Array4, ArrayD};
 
-use super::gather::{Bundle, Part, Weights, refusal};
+use super::gather::{Bundle, Part, Weights};
 use super::neurons::Population;
+use super::refusal;
 use crate::Result;
 use crate::nir::graph::{Conv, Graph, Neurons, Node, fields};
 use crate::nir::image::{self, Order, per_channel};

@@ -9,6 +9,7 @@ use lava_core::internal::graph::{ABSENT, Direction, Graph, Implementation, PortR
 use lava_core::model::{Convolution, WiringContext};
 
 use super::neurons::{Population, Vars};
+use super::refusal;
 use crate::Result;
 use crate::nir::matrix::{Entry, Matrix, check_entries};
 
@@ -83,10 +84,6 @@ pub(super) fn parts(graph: &Graph, warnings: &mut Vec<String>) -> Result<Vec<Par
         }
     }
     Ok(found.parts)
-}
-
-pub(super) fn refusal(process: &str, reason: impl std::fmt::Display) -> Error {
-    Error::unsupported(process, format!("it cannot be exported to NIR: {reason}"))
 }
 
 struct Found<'a> {

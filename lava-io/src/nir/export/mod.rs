@@ -6,7 +6,7 @@ mod neurons;
 
 use std::path::Path;
 
-use lava_core::Network;
+use lava_core::{Error, Network};
 
 use crate::fault::writing;
 use crate::{Result, write_atomically};
@@ -25,4 +25,8 @@ pub fn export(network: &Network, outputs: &[&str], path: impl AsRef<Path>) -> Re
     let graph = emit::graph(&parts, outputs, network.dt_ms(), &mut warnings)?;
     write_atomically(path, super::write::to_bytes(&graph).map_err(writing(path))?)?;
     Ok(warnings)
+}
+
+fn refusal(process: &str, reason: impl std::fmt::Display) -> Error {
+    Error::unsupported(process, format!("it cannot be exported to NIR: {reason}"))
 }

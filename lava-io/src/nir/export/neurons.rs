@@ -1,10 +1,11 @@
 //! NIR's parameters for each kind of our neurons that has them.
 
+use lava_core::Random;
 use lava_core::internal::graph::Graph;
 use lava_core::internal::kernel::Dynamics;
-use lava_core::{Error, Random};
 use lava_procs::{Lif, LifExp, NirModel, NirNeuron};
 
+use super::refusal;
 use crate::Result;
 use crate::nir::cells::{Cells, FOR_EVER};
 use crate::nir::graph::fields;
@@ -47,7 +48,7 @@ impl Vars<'_> {
     }
 
     fn refuse<T>(&self, reason: &str) -> Result<T> {
-        Err(Error::unsupported(self.name(), format!("it cannot be exported to NIR: {reason}")))
+        Err(refusal(self.name(), reason))
     }
 
     pub(super) fn population(
