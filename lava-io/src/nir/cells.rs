@@ -5,8 +5,8 @@ use std::iter::repeat;
 use lava_procs::NirModel;
 
 use super::graph::{Neurons, fields};
-use super::layers::spread;
 use super::options::{Integration, Options, Reset};
+use super::shape::spread;
 
 /// A time constant of this many steps loses nothing in `f64`.
 pub(super) const FOR_EVER: f64 = (1u64 << 60) as f64;

@@ -2,9 +2,10 @@
 
 use super::cells::Cells;
 use super::flat::Flat;
-use super::layers::{Action, Layer, size_of};
+use super::layers::{Action, Layer};
 use super::linear::Map;
 use super::matrix::{Entry, Matrix};
+use super::shape::elements;
 use super::walk::Walk;
 
 /// More maps than this from one source are added up even if that dissolves convolutions.
@@ -56,7 +57,7 @@ pub(super) struct Unit {
 
 impl Unit {
     pub(super) fn size(&self) -> usize {
-        size_of(&self.shape)
+        elements(&self.shape)
     }
 
     pub(super) fn fires(&self) -> bool {
@@ -103,7 +104,7 @@ impl Circuit {
         // A loop of linear nodes alone needs a population to hold its value.
         for &(from, to) in &walk.closing {
             let shape = layers[from].shape.clone();
-            let cells = Cells::relay(size_of(&shape), false);
+            let cells = Cells::relay(elements(&shape), false);
             units[to]
                 .get_or_insert_with(|| circuit.add(format!("{}/loop", name(to)), shape, Some(cells), false));
         }
@@ -197,7 +198,7 @@ impl Circuit {
         let is_binary = |map: &Map| map.reweighted(|_| 1.0) == *map;
         let spiking = only
             .is_some_and(|link| self.units[link.source].fires() && picks(&link.map) && is_binary(&link.map));
-        let unit = self.add(name.into(), shape.to_vec(), Some(Cells::relay(size_of(shape), spiking)), false);
+        let unit = self.add(name.into(), shape.to_vec(), Some(Cells::relay(elements(shape), spiking)), false);
         self.units[unit].input = signal.clone();
         unit
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use lava_core::model::Convolution;
-use lava_core::{Delays, Shape, ms};
+use lava_core::{Delays, ms};
 use ndarray::{Array4, ArrayD};
 
 use super::cells::Cells;
@@ -13,6 +13,7 @@ use super::image::{self, Extent};
 use super::linear::Map;
 use super::matrix::{Entry, Matrix, check_entries};
 use super::options::Options;
+use super::shape::{agree, elements, spread, squeezed};
 
 /// The most elements of one node, and of all together.
 const MOST_ELEMENTS: (usize, usize) = (1 << 24, 1 << 27);
@@ -35,31 +36,6 @@ pub(super) enum Action {
     /// The steps for each element.
     Delay(Vec<u32>),
     Neurons(Cells),
-}
-
-pub(super) fn size_of(shape: &[usize]) -> usize {
-    Shape::from(shape).size()
-}
-
-/// `shape` without its axes of length one.
-pub(super) fn squeezed(shape: &[usize]) -> Vec<usize> {
-    shape.iter().copied().filter(|&axis| axis != 1).collect()
-}
-
-/// Whether two shapes are the same but for spare axes, or one is the other laid flat.
-pub(super) fn agree(a: &[usize], b: &[usize]) -> bool {
-    let (a, b) = (squeezed(a), squeezed(b));
-    a == b || size_of(&a) == size_of(&b) && a.len().min(b.len()) == 1
-}
-
-/// `array` for each element of `shape`, whether it has that shape, is one number, or broadcasts as in NumPy.
-pub(super) fn spread(key: &str, array: &ArrayD<f64>, shape: &[usize]) -> Result<Vec<f64>, String> {
-    if array.len() == 1 {
-        return Ok(vec![array.sum(); size_of(shape)]);
-    }
-    let full = if agree(array.shape(), shape) { Some(array.view()) } else { array.broadcast(shape) };
-    let unfit = || format!("`{key}` has the shape {:?}, where {shape:?} is needed", array.shape());
-    Ok(full.ok_or_else(unfit)?.iter().copied().collect())
 }
 
 /// A layer for each node of `flat`.
@@ -115,8 +91,8 @@ pub(super) fn resolve(
 
 fn check_size(shape: &[usize], total: &mut usize) -> Result<(), String> {
     let (one, all) = MOST_ELEMENTS;
-    *total = total.saturating_add(size_of(shape));
-    match (1..=one).contains(&size_of(shape)) && *total <= all {
+    *total = total.saturating_add(elements(shape));
+    match (1..=one).contains(&elements(shape)) && *total <= all {
         true => Ok(()),
         false => {
             Err(format!("it has the shape {shape:?}; a node may have 1 to {one} elements, and a graph {all}"))
@@ -200,7 +176,7 @@ fn flattened(shape: &[usize], start: i64, end: i64) -> Vec<usize> {
     let [start, end] =
         [start, end].map(|axis| if axis < 0 { axis + last + 1 } else { axis }.clamp(0, last) as usize);
     let end = end.max(start);
-    [&shape[..start], &[size_of(&shape[start..=end])], &shape[end + 1..]].concat()
+    [&shape[..start], &[elements(&shape[start..=end])], &shape[end + 1..]].concat()
 }
 
 fn delay_steps(seconds: &[f64], options: &Options, notes: &mut Vec<String>) -> Result<Vec<u32>, String> {
@@ -228,21 +204,21 @@ fn affine(weight: &ArrayD<f64>, bias: Option<&ArrayD<f64>>, shape: &[usize]) -> 
         None => return Err(unfit()),
     };
     let rows = match shape.split_last() {
-        _ if size_of(batch) * inputs == size_of(shape) => batch,
-        Some((&last, rows)) if last == inputs && size_of(batch) == 1 => rows,
+        _ if elements(batch) * inputs == elements(shape) => batch,
+        Some((&last, rows)) if last == inputs && elements(batch) == 1 => rows,
         _ => return Err(unfit()),
     };
     let shape = [rows, &[outputs]].concat();
     check_size(&shape, &mut 0)?;
-    check_entries(size_of(&shape) as f64 * inputs as f64)?;
+    check_entries(elements(&shape) as f64 * inputs as f64)?;
     let weights: Vec<f64> = weight.iter().copied().collect();
     let row = |(target, weights): (usize, &[f64])| {
         let entries = weights.iter().zip(target / outputs * inputs..).filter(|(weight, _)| **weight != 0.0);
         entries.map(|(&weight, source)| Entry { source: source as u32, delay: 0, weight }).collect()
     };
     let matrix = Matrix {
-        sources: size_of(rows) * inputs,
-        rows: weights.chunks(inputs).cycle().take(size_of(&shape)).enumerate().map(row).collect(),
+        sources: elements(rows) * inputs,
+        rows: weights.chunks(inputs).cycle().take(elements(&shape)).enumerate().map(row).collect(),
     };
     // Some exporters write a bias of zeros in the shape of the input.
     let bias = bias.filter(|bias| bias.iter().any(|&value| value != 0.0));

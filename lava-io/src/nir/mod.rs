@@ -39,6 +39,7 @@ mod read;
 mod response;
 mod samples;
 mod scaling;
+mod shape;
 mod stimulus;
 #[cfg(test)]
 mod tests;

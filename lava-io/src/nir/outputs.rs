@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::layers::size_of;
 use super::samples::Schedule;
+use super::shape::elements;
 use crate::Result;
 use crate::atomic::AtomicFile;
 use crate::data::NpyWriter;
@@ -59,7 +59,7 @@ impl Schedule {
 
     /// The numbers in the arrays of all Output nodes.
     pub(crate) fn output_size(&self) -> f64 {
-        self.samples.outputs.iter().map(|log| size_of(&self.shape_of(&log.shape)) as f64).sum()
+        self.samples.outputs.iter().map(|log| elements(&self.shape_of(&log.shape)) as f64).sum()
     }
 
     /// Totals that have counted nothing yet.
@@ -163,7 +163,7 @@ impl OutputFiles {
         let finish = |(log, (mut file, steps)): (&OutputLog, (NpyWriter, usize))| {
             let mut shape = schedule.shape_of(&log.shape);
             shape[0] = if schedule.samples.is_batch { steps.div_ceil(shape[1].max(1)) } else { steps };
-            file.append(std::iter::repeat_n(f64::NAN, size_of(&shape) - steps * size_of(&log.shape)))?;
+            file.append(std::iter::repeat_n(f64::NAN, elements(&shape) - steps * elements(&log.shape)))?;
             file.finish(&shape)
         };
         schedule.samples.outputs.iter().zip(files).map(finish).collect()

@@ -4,9 +4,9 @@ use lava_core::Error;
 use lava_core::internal::text::unknown;
 use ndarray::ArrayD;
 
-use super::layers::size_of;
 use super::outputs::OutputLog;
 use super::samples::Schedule;
+use super::shape::elements;
 use crate::Result;
 use crate::results::Piece;
 
@@ -51,7 +51,7 @@ impl Response {
             || Error::argument("node", unknown(what, node, logs.clone().map(|log| log.name.as_str())));
         let log = logs.clone().find(|log| log.name == node).ok_or_else(missing)?;
         let (shape, mut values) = (self.schedule.shape_of(&log.shape), Vec::new());
-        values.try_reserve_exact(size_of(&shape)).map_err(|_| Error::TooLarge {
+        values.try_reserve_exact(elements(&shape)).map_err(|_| Error::TooLarge {
             what: format!("the array of `{node}`"),
             reason: format!("the shape {shape:?} does not fit in memory"),
         })?;

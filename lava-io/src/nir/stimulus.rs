@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use lava_core::{Error, ms};
 use ndarray::{ArrayBase, ArrayD, Data, Dimension};
 
-use super::layers::{size_of, squeezed};
+use super::shape::{elements, squeezed};
 use crate::Result;
 use crate::data::{Series, read_series};
 use crate::fault::in_file;
@@ -59,7 +59,7 @@ impl Stimulus {
     pub(super) fn pulses(&self, node: &str, shape: &[usize], dt_ms: f64) -> Result<Pulses> {
         let pulses = match &self.series {
             Series::Array(array) => from_array(array, shape),
-            Series::Spikes(spikes) => from_spikes(spikes, size_of(shape), dt_ms),
+            Series::Spikes(spikes) => from_spikes(spikes, elements(shape), dt_ms),
         };
         pulses.map_err(|fault| match &self.path {
             Some(path) => in_file(path, format!("as data for `{node}`: {fault}")),
@@ -72,11 +72,11 @@ impl Stimulus {
 fn leading<'a>(given: &'a [usize], shape: &[usize]) -> Option<&'a [usize]> {
     let splits =
         || (1..=2).filter_map(|count| given.split_at_checked(count)).filter(|split| !split.1.is_empty());
-    let is_alike = |rest: &[usize]| [squeezed(shape), squeezed(&[size_of(shape)])].contains(&squeezed(rest));
+    let is_alike = |rest: &[usize]| [squeezed(shape), squeezed(&[elements(shape)])].contains(&squeezed(rest));
     let found = splits().find(|split| split.1 == shape).or_else(|| splits().find(|split| is_alike(split.1)));
     match (found, given) {
         (Some((leading, _)), _) => Some(leading),
-        (None, [_] | [1, _]) if size_of(shape) == 1 => given.last().map(std::slice::from_ref),
+        (None, [_] | [1, _]) if elements(shape) == 1 => given.last().map(std::slice::from_ref),
         _ => None,
     }
 }
@@ -94,7 +94,7 @@ fn from_array(array: &ArrayD<f64>, shape: &[usize]) -> Result<Pulses, String> {
     if array.is_empty() {
         return Err(format!("the shape {:?} holds no step", array.shape()));
     }
-    let (size, mut samples) = (size_of(shape), vec![Vec::new(); samples]);
+    let (size, mut samples) = (elements(shape), vec![Vec::new(); samples]);
     for (at, &value) in array.iter().enumerate().filter(|(_, value)| **value != 0.0) {
         let (sample, step, index) = (at / size / steps, (at / size % steps) as u64, at % size);
         if !value.is_finite() {

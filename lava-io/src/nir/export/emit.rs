@@ -8,14 +8,15 @@ use lava_core::model::Convolution;
 use lava_procs::NirModel;
 use ndarray::{Array2, Array4, ArrayD};
 
+use super::arrange::{delays, images, latencies, orders, period, reordered};
 use super::gather::{Bundle, Part, Weights};
 use super::neurons::Population;
 use super::refusal;
 use crate::Result;
 use crate::nir::graph::{Conv, Graph, Neurons, Node, fields};
-use crate::nir::image::{self, Order, per_channel};
-use crate::nir::layers::size_of;
+use crate::nir::image::{self, Order};
 use crate::nir::matrix::check_entries;
+use crate::nir::shape::elements;
 
 pub(super) fn graph(
     parts: &[Part],
@@ -88,102 +89,6 @@ fn chosen(parts: &[Part], names: &[&str]) -> Result<BTreeSet<usize>> {
     }
 }
 
-/// Each convolution, with its source and its target.
-fn convolutions(parts: &[Part]) -> impl Iterator<Item = (usize, usize, &Convolution)> {
-    let bundles =
-        parts.iter().enumerate().flat_map(|(target, part)| part.bundles.iter().map(move |b| (target, b)));
-    bundles.filter_map(|(target, bundle)| match &bundle.weights {
-        Weights::Conv(conv) => Some((bundle.source, target, &**conv)),
-        Weights::Matrix(_) => None,
-    })
-}
-
-/// What a convolution reads or writes has its channels put first.
-fn orders(parts: &[Part]) -> Vec<Order> {
-    let mut orders = vec![Order::default(); parts.len()];
-    for (source, target, conv) in convolutions(parts) {
-        orders[source].0.get_or_insert(conv.input);
-        orders[target].0.get_or_insert(conv.output());
-    }
-    orders
-}
-
-/// `values` in NIR's order.
-fn reordered(values: &[f64], order: Order) -> Vec<f64> {
-    (0..values.len()).map(|index| values[order.place(index)]).collect()
-}
-
-/// Which parts keep the shape of an image. NIR cannot reshape a flat array, so only convolutions may reach them.
-fn images(parts: &[Part], orders: &[Order]) -> Vec<bool> {
-    let could_be = |(part, order): (&Part, &Order)| {
-        let Some([.., channels]) = order.0 else { return false };
-        let mut own = part.population.iter().flat_map(|own| [&own.bias, &own.input_scale]);
-        own.all(|values| per_channel(&reordered(values, *order), channels).is_some())
-            && part.bundles.iter().all(|bundle| matches!(bundle.weights, Weights::Conv(_)))
-            && (part.population.is_none() || !part.bundles.is_empty())
-    };
-    let mut images: Vec<bool> = parts.iter().zip(orders).map(could_be).collect();
-    // The `nir` package takes every kernel to be square.
-    let suits = |source: usize, target: usize, conv: &Convolution| {
-        conv.kernel.dim().1 == conv.kernel.dim().2
-            && (orders[source].0, orders[target].0) == (Some(conv.input), Some(conv.output()))
-    };
-    while let Some((_, target, _)) = convolutions(parts)
-        .find(|&(source, target, conv)| images[target] && !(images[source] && suits(source, target, conv)))
-    {
-        images[target] = false;
-    }
-    images
-}
-
-/// Our steps for each of NIR's.
-fn period(parts: &[Part]) -> Result<u32> {
-    let mut periods = parts
-        .iter()
-        .filter_map(|part| Some((part.population.as_ref()?.pace.map_or(1, |pace| pace.0), &part.name)));
-    let first = periods.next().map_or(1, |first| first.0);
-    match periods.find(|&(period, _)| period != first) {
-        Some((_, name)) => Err(refusal(name, "its `period` is not that of the others")),
-        None => Ok(first),
-    }
-}
-
-fn delays(bundle: &Bundle) -> BTreeSet<u32> {
-    match &bundle.weights {
-        Weights::Conv(conv) => [conv.delay].into(),
-        Weights::Matrix(matrix) => matrix.entries().map(|(_, entry)| entry.delay).collect(),
-    }
-}
-
-/// The step of ours that is each part's first in NIR: that in which it starts to act, or else the fewest
-/// connections that lead to it.
-fn latencies(parts: &[Part]) -> Vec<u32> {
-    let start = |part: &Part| match &part.population {
-        Some(Population { pace: Some((_, wait)), .. }) => Some(*wait),
-        Some(own) if !own.cells.are_restless(&own.bias) => None,
-        _ => Some(0),
-    };
-    let mut latencies: Vec<Option<u32>> = parts.iter().map(start).collect();
-    let open = parts.iter().enumerate().filter(|&(target, _)| latencies[target].is_none());
-    let shortest: Vec<(usize, usize, u32)> = open
-        .flat_map(|(target, part)| {
-            part.bundles.iter().filter_map(move |b| Some((b.source, target, *delays(b).first()?.min(&1))))
-        })
-        .collect();
-    let mut is_settled = false;
-    while !std::mem::replace(&mut is_settled, true) {
-        for &(source, target, delay) in &shortest {
-            let arrival = latencies[source].map(|latency| latency.saturating_add(delay));
-            if arrival.is_some_and(|arrival| latencies[target].is_none_or(|known| arrival < known)) {
-                (latencies[target], is_settled) = (arrival, false);
-            }
-        }
-    }
-    // What nothing can reach stays silent, so it may as well be last.
-    let last = latencies.iter().flatten().copied().max().unwrap_or(0);
-    latencies.into_iter().map(|latency| latency.unwrap_or(last)).collect()
-}
-
 /// The lists have an entry for each part.
 struct Emitter<'a> {
     parts: &'a [Part],
@@ -213,7 +118,7 @@ impl Emitter<'_> {
     fn shape(&self, part: usize) -> Vec<usize> {
         match self.orders[part].0.filter(|_| self.images[part]) {
             Some([x, y, channels]) => vec![channels, x, y],
-            None => vec![size_of(&self.parts[part].shape)],
+            None => vec![elements(&self.parts[part].shape)],
         }
     }
 
@@ -293,7 +198,7 @@ impl Emitter<'_> {
     /// A dense matrix in NIR's order for each delay.
     fn matrices(&self, bundle: &Bundle, target: usize, scale: &[f64]) -> Result<BTreeMap<u32, Array2<f64>>> {
         let (from, to) = (self.orders[bundle.source], self.orders[target]);
-        let (shape, delays) = ((scale.len(), size_of(&self.parts[bundle.source].shape)), delays(bundle));
+        let (shape, delays) = ((scale.len(), elements(&self.parts[bundle.source].shape)), delays(bundle));
         let too_large = |fault| refusal(&bundle.name, format!("NIR's matrices are dense, and {fault}"));
         check_entries(shape.0 as f64 * shape.1 as f64 * delays.len() as f64).map_err(too_large)?;
         let mut matrices: BTreeMap<_, _> =

@@ -1,5 +1,6 @@
 //! Writes a network as a NIR graph.
 
+mod arrange;
 mod emit;
 mod gather;
 mod neurons;
