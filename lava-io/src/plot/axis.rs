@@ -108,7 +108,7 @@ pub(super) fn label(value: f64) -> String {
 }
 
 /// `value` to so many significant digits.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
+pub(super) fn rounded(value: f64, digits: usize) -> String {
     let value: f64 = format!("{value:.*e}", digits - 1)
         .parse()
         .ok()
@@ -118,3 +118,25 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     let text = if plain { format!("{}", value + 0.0) } else { format!("{value:e}") };
     text.replace('-', "−")
 }
+
+/// Methods of a panel that each set the `label` or the `range` of one of its axes.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $name:ident: $axis:ident.$part:ident;)*) => {
+        $($crate::plot::axis::setters!($part, $(#[$doc])* $name, $axis);)*
+    };
+    (label, $(#[$doc:meta])* $name:ident, $axis:ident) => {
+        $(#[$doc])*
+        pub fn $name(mut self, label: impl Into<String>) -> Self {
+            self.$axis.label = label.into();
+            self
+        }
+    };
+    (range, $(#[$doc:meta])* $name:ident, $axis:ident) => {
+        $(#[$doc])*
+        pub fn $name(mut self, range: std::ops::Range<f64>) -> Self {
+            self.$axis.range = Some(range);
+            self
+        }
+    };
+}
+pub(super) use setters;

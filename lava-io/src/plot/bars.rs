@@ -1,6 +1,6 @@
 //! Bars, in groups by category.
 
-use super::axis::{Axis, rounded};
+use super::axis::{Axis, rounded, setters};
 use super::color::{Color, RULE};
 use super::frame::{self, Mark, Y_TICK_ROOM};
 use super::svg::{Anchor, Font, Rect, Svg};
@@ -11,7 +11,7 @@ use super::svg::{Anchor, Font, Rect, Svg};
 pub struct Bars {
     title: String,
     categories: Vec<String>,
-    x_label: String,
+    x: Axis,
     y: Axis,
     series: Vec<(String, Vec<f64>)>,
 }
@@ -20,13 +20,7 @@ impl Bars {
     /// A panel with these categories from left to right, and no bars yet.
     pub fn new(title: impl Into<String>, categories: impl IntoIterator<Item = impl ToString>) -> Self {
         let categories = categories.into_iter().map(|category| category.to_string()).collect();
-        Self {
-            title: title.into(),
-            categories,
-            x_label: String::new(),
-            y: Axis::default(),
-            series: Vec::new(),
-        }
+        Self { title: title.into(), categories, x: Axis::default(), y: Axis::default(), series: Vec::new() }
     }
 
     /// Adds a bar to each category, in their order. An empty label stays out of the legend.
@@ -35,16 +29,11 @@ impl Bars {
         self
     }
 
-    /// Says what the categories are.
-    pub fn x_label(mut self, label: impl Into<String>) -> Self {
-        self.x_label = label.into();
-        self
-    }
-
-    /// Says what the values are.
-    pub fn y_label(mut self, label: impl Into<String>) -> Self {
-        self.y.label = label.into();
-        self
+    setters! {
+        /// Says what the categories are.
+        x_label: x.label;
+        /// Says what the values are.
+        y_label: y.label;
     }
 
     pub(super) fn draw(&self, svg: &mut Svg, cell: Rect) {
@@ -60,7 +49,7 @@ impl Bars {
         let widest = self.categories.iter().map(|name| Font::TICK.width(name)).fold(0.0, f64::max).min(90.0);
         let slanted = widest > (cell.width - 84.0) / count && widest > 30.0;
         let extra = if slanted { widest * 0.55 } else { 0.0 };
-        let cell = cell.inset(0.0, 0.0, 22.0, frame::bottom_margin(&self.x_label) + extra);
+        let cell = cell.inset(0.0, 0.0, 22.0, frame::bottom_margin(&self.x.label) + extra);
 
         let values = || self.series.iter().flat_map(|(_, values)| values.iter().copied());
         let mut y = self.y.scale(values().chain([0.0]), 0.1);
@@ -105,7 +94,7 @@ impl Bars {
         }
         svg.text(
             (area.x + area.width / 2.0, area.bottom() + 30.0 + extra),
-            &self.x_label,
+            &self.x.label,
             Font::LABEL,
             Anchor::Middle,
         );

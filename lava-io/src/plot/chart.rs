@@ -1,8 +1,6 @@
 //! Lines and points on two numeric axes.
 
-use std::ops::Range;
-
-use super::axis::Axis;
+use super::axis::{Axis, setters};
 use super::color::{Color, MUTED};
 use super::frame::{self, Mark, X_TICK_ROOM, Y_TICK_ROOM};
 use super::svg::{Rect, Svg};
@@ -62,28 +60,15 @@ impl Chart {
         self
     }
 
-    /// Names the horizontal axis.
-    pub fn x_label(mut self, label: impl Into<String>) -> Self {
-        self.x.label = label.into();
-        self
-    }
-
-    /// Names the vertical axis.
-    pub fn y_label(mut self, label: impl Into<String>) -> Self {
-        self.y.label = label.into();
-        self
-    }
-
-    /// Shows this part of the horizontal axis, instead of all the data.
-    pub fn x_range(mut self, range: Range<f64>) -> Self {
-        self.x.range = Some(range);
-        self
-    }
-
-    /// Shows this part of the vertical axis, instead of all the data.
-    pub fn y_range(mut self, range: Range<f64>) -> Self {
-        self.y.range = Some(range);
-        self
+    setters! {
+        /// Names the horizontal axis.
+        x_label: x.label;
+        /// Names the vertical axis.
+        y_label: y.label;
+        /// Shows this part of the horizontal axis, instead of all the data.
+        x_range: x.range;
+        /// Shows this part of the vertical axis, instead of all the data.
+        y_range: y.range;
     }
 
     /// Makes the horizontal axis logarithmic.

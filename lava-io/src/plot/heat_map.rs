@@ -1,10 +1,8 @@
 //! Matrices as colours, and pictures.
 
-use std::ops::Range;
-
 use ndarray::{Array2, ArrayRef2};
 
-use super::axis::{Axis, Scale, bounds};
+use super::axis::{Axis, Scale, bounds, setters};
 use super::color::{Color, GRID, Ramp};
 use super::frame::{self, X_TICK_ROOM, Y_TICK_ROOM};
 use super::svg::{Anchor, Bitmap, Font, Rect, Svg};
@@ -55,40 +53,19 @@ impl HeatMap {
         self
     }
 
-    /// Says what the columns are.
-    pub fn x_label(mut self, label: impl Into<String>) -> Self {
-        self.x.label = label.into();
-        self
-    }
-
-    /// Says what the rows are.
-    pub fn y_label(mut self, label: impl Into<String>) -> Self {
-        self.y.label = label.into();
-        self
-    }
-
-    /// Names the colour bar.
-    pub fn value_label(mut self, label: impl Into<String>) -> Self {
-        self.value.label = label.into();
-        self
-    }
-
-    /// Marks the columns with values from the left edge to the right, instead of indices.
-    pub fn x_range(mut self, range: Range<f64>) -> Self {
-        self.x.range = Some(range);
-        self
-    }
-
-    /// Marks the rows with values from the top edge to the bottom, instead of indices.
-    pub fn y_range(mut self, range: Range<f64>) -> Self {
-        self.y.range = Some(range);
-        self
-    }
-
-    /// Fixes the values at the ends of the colour scale, so that panels can be compared.
-    pub fn value_range(mut self, range: Range<f64>) -> Self {
-        self.value.range = Some(range);
-        self
+    setters! {
+        /// Says what the columns are.
+        x_label: x.label;
+        /// Says what the rows are.
+        y_label: y.label;
+        /// Names the colour bar.
+        value_label: value.label;
+        /// Marks the columns with values from the left edge to the right, instead of indices.
+        x_range: x.range;
+        /// Marks the rows with values from the top edge to the bottom, instead of indices.
+        y_range: y.range;
+        /// Fixes the values at the ends of the colour scale, so that panels can be compared.
+        value_range: value.range;
     }
 
     fn colors(&self) -> (Scale, Ramp) {

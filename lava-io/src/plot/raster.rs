@@ -1,8 +1,6 @@
 //! Spikes by time and neuron.
 
-use std::ops::Range;
-
-use super::axis::{Axis, Scale};
+use super::axis::{Axis, Scale, setters};
 use super::color::Color;
 use super::frame::{self, X_TICK_ROOM};
 use super::spike_cloud::{Grid, SpikeCloud};
@@ -34,18 +32,13 @@ impl Raster {
         }
     }
 
-    /// Shows this stretch of time, instead of that from 0 to the last spike.
-    ///
-    /// Call it before adding groups: a short stretch of a long recording then keeps all its detail.
-    pub fn time_ms(mut self, range: Range<f64>) -> Self {
-        self.time.range = Some(range);
-        self
-    }
-
-    /// Renames the horizontal axis, for times that are not milliseconds.
-    pub fn x_label(mut self, label: impl Into<String>) -> Self {
-        self.time.label = label.into();
-        self
+    setters! {
+        /// Shows this stretch of time, instead of that from 0 to the last spike.
+        ///
+        /// Call it before adding groups: a short stretch of a long recording then keeps all its detail.
+        time_ms: time.range;
+        /// Renames the horizontal axis, for times that are not milliseconds.
+        x_label: time.label;
     }
 
     /// Adds a group from `(time in ms, neuron)` pairs in any order. Only the first `neurons` are shown.
