@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use lava_core::internal::text::aligned;
+
 use crate::names::{escape_markup, printable, shorten};
 
 /// Text in the first columns and numbers in the rest.
@@ -47,19 +49,6 @@ impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown = |cell: &String| shorten(&printable(cell), 48);
         let rows: Vec<Vec<String>> = self.rows.iter().map(|row| row.iter().map(shown).collect()).collect();
-        let width = |column: usize| {
-            rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
-        };
-        let widths: Vec<usize> = (0..).map_while(width).collect();
-        for row in &rows {
-            let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
-                match column < self.text_columns {
-                    true => format!("{cell:<width$}"),
-                    false => format!("{cell:>width$}"),
-                }
-            });
-            writeln!(f, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
-        }
-        Ok(())
+        f.write_str(&aligned(&rows, self.text_columns))
     }
 }

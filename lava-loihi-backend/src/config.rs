@@ -245,6 +245,15 @@ pub(crate) fn bad_key(key: &str, reason: &str) -> Error {
     Error::Config { place: "[loihi]".into(), reason: format!("`{key}` {reason}") }
 }
 
+/// Holds what `process` needs against the limit of that name. `cure` is the first advice if it is too much.
+pub(crate) fn require(process: &str, limit: &str, needed: u64, allowed: u64, cure: &str) -> Result<()> {
+    if needed <= allowed {
+        return Ok(());
+    }
+    let cure = format!("{cure}, run it on the CPU, or raise the limit in `[loihi]`");
+    Err(Error::DoesNotFit { process: process.into(), limit: limit.into(), needed, allowed, cure })
+}
+
 impl ChipConfig {
     /// Checks every value that can be checked without a network.
     ///

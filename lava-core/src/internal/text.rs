@@ -1,4 +1,4 @@
-//! Text as people save it, and help with what they misspell.
+//! Text as people save it, help with what they misspell, and columns for them to read.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -84,6 +84,21 @@ pub fn hint<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String
 /// The reason for refusing the unknown name `given` of a `what`.
 pub fn unknown<'a>(what: &str, given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     format!("unknown {what} `{given}`; {}", hint(given, known))
+}
+
+/// A line for each row, with the first `words` columns flush left and the rest, which hold numbers, flush right.
+pub fn aligned(rows: &[Vec<String>], words: usize) -> String {
+    let width = |column| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| cell.chars().count()).max()
+    };
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+            if column < words { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+        });
+        format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
+    };
+    rows.iter().map(line).collect()
 }
 
 #[cfg(test)]

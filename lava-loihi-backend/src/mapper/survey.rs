@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use lava_core::internal::graph::ABSENT;
 use lava_core::internal::plan::{Plan, Projection};
 use lava_core::model::{Convolution, RuleTrace};
-use lava_core::{Backend, Error, Result};
+use lava_core::{Backend, Result};
 
 use super::load::{Load, bits_for};
 use super::order::Order;
-use crate::config::{ChipConfig, ChipProfile, Profile};
+use crate::config::{ChipConfig, ChipProfile, Profile, require};
 use crate::microcode::{Program, Target, WORD_BITS};
 
 /// A core should use a template at this many positions, where there are as many.
@@ -45,9 +46,7 @@ impl Feed {
     /// The source that a sender is to the inlet, if any.
     #[inline(always)]
     pub(crate) fn source(&self, sender: usize) -> Option<usize> {
-        self.map
-            .as_ref()
-            .map_or(Some(sender), |map| (map[sender] != u32::MAX).then_some(map[sender] as usize))
+        self.map.as_ref().map_or(Some(sender), |map| (map[sender] != ABSENT).then_some(map[sender] as usize))
     }
 }
 
@@ -312,12 +311,4 @@ impl Survey {
 
 fn template_of<'a>(config: &ChipConfig, projection: &'a Projection) -> Option<&'a Convolution> {
     projection.wiring.convolution().filter(|_| config.templates && projection.adjustable.is_none())
-}
-
-fn require(process: &str, limit: &str, needed: u64, allowed: u64, cure: &str) -> Result<()> {
-    if needed <= allowed {
-        return Ok(());
-    }
-    let cure = format!("{cure}, run it on the CPU, or raise the limit in `[loihi]`");
-    Err(Error::DoesNotFit { process: process.into(), limit: limit.into(), needed, allowed, cure })
 }

@@ -6,7 +6,7 @@ use lava_core::{Error, Format, Result};
 
 use super::generate::generate;
 use super::{Instruction, Lined, Microcode, MicrocodeError, Opcode, Operand, Place, WORD_BITS};
-use crate::config::Profile;
+use crate::config::{Profile, require};
 
 /// A state field or parameter. Programs number the state first, then the parameters.
 #[derive(Clone, Debug)]
@@ -84,17 +84,8 @@ impl Program {
             ("registers", registers, profile.registers),
             ("program_length", source.instructions(), profile.program_length * target.compartments),
         ] {
-            if needed as u64 > allowed {
-                return Err(Error::DoesNotFit {
-                    process: process(),
-                    limit: limit.into(),
-                    needed: needed as u64,
-                    allowed,
-                    cure: "give more parameters one value for all neurons, simplify the update, \
-                           or run the process on the CPU"
-                        .into(),
-                });
-            }
+            let cure = "give more parameters one value for all neurons, simplify the update";
+            require(&population.name, limit, needed as u64, allowed, cure)?;
         }
         Self::verify(source, target, profile).map_err(faulty)
     }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use lava_core::internal::text::aligned;
+
 use super::{Bottleneck, ChipReport, Events, Memory, SynapseFormat};
 use crate::config::Provenance;
 
@@ -136,19 +138,7 @@ fn table(
     }
     let lines: Vec<Vec<String>> =
         std::iter::once(head.iter().map(|&name| name.into()).collect()).chain(rows.take(shown)).collect();
-    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..head.len()).map(width).collect();
-    writeln!(f)?;
-    for line in &lines {
-        for (column, (cell, &width)) in line.iter().zip(&widths).enumerate() {
-            match column {
-                0 => write!(f, "{cell:<width$}")?,
-                1 => write!(f, "  {cell:<width$}")?,
-                _ => write!(f, "  {cell:>width$}")?,
-            }
-        }
-        writeln!(f)?;
-    }
+    write!(f, "\n{}", aligned(&lines, 2))?;
     if shown < count { writeln!(f, "and {} more", count - shown) } else { Ok(()) }
 }
 
