@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::plan::Formats;
 use crate::Format;
-use crate::neuron::fixed::{Fixed, Machine};
+use crate::neuron::fixed::Fixed;
 use crate::neuron::value::Sealed;
 use crate::neuron::{Cell, Mask, Neuron, Value};
 
@@ -131,8 +131,9 @@ struct Tape {
     known: HashMap<Op, Ref>,
 }
 
+/// A signed 32-bit integer or a condition, whose operations are recorded as [`Op`]s.
 #[derive(Clone, Copy)]
-struct Symbol<'a> {
+pub(crate) struct Symbol<'a> {
     tape: &'a RefCell<Tape>,
     at: Ref,
 }
@@ -175,21 +176,22 @@ impl Symbol<'_> {
 
 macro_rules! record_binary {
     ($($method:ident $op:ident),*) => {$(
-        fn $method(self, other: Self) -> Self {
+        pub(crate) fn $method(self, other: Self) -> Self {
             self.then(Op::$op(self.at, other.at))
         }
     )*};
 }
 
-impl Machine for Symbol<'_> {
-    type Condition = Self;
+/// `kernel::fixed` replays the constants and shifts given to these methods, so it must ask for them in the same order.
+impl Symbol<'_> {
     record_binary!(add Add, sub Sub, min Min, max Max, gt Gt, ge Ge, eq Eq);
 
-    fn constant(self, raw: i32) -> Self {
+    pub(crate) fn constant(self, raw: i32) -> Self {
         self.note(&[raw]).then(Op::Constant(raw))
     }
 
-    fn shift(self, by: i32) -> Self {
+    /// `by` is within ±31.
+    pub(crate) fn shift(self, by: i32) -> Self {
         match self.note(&[by.max(0), -by.min(0)]).known_value() {
             _ if by == 0 => self,
             Some(raw) => self.then(Op::Constant(if by > 0 { raw << by } else { raw >> -by })),
@@ -197,7 +199,7 @@ impl Machine for Symbol<'_> {
         }
     }
 
-    fn mul(self, other: Self, shift: u32) -> Self {
+    pub(crate) fn mul(self, other: Self, shift: u32) -> Self {
         match (self.note(&[shift as i32]).known_value(), other.known_value(), shift) {
             (_, Some(1), 0) => self,
             (Some(1), _, 0) => other,
@@ -205,23 +207,23 @@ impl Machine for Symbol<'_> {
         }
     }
 
-    fn mul_toward_zero(self, other: Self, shift: u32) -> Self {
+    pub(crate) fn mul_toward_zero(self, other: Self, shift: u32) -> Self {
         self.note(&[shift as i32]).then(Op::MulTowardZero(self.at, other.at, shift))
     }
 
-    fn select(condition: Self, yes: Self, no: Self) -> Self {
+    pub(crate) fn select(condition: Self, yes: Self, no: Self) -> Self {
         no.then(Op::Select(condition.at, yes.at, no.at))
     }
 
-    fn and(a: Self, b: Self) -> Self {
+    pub(crate) fn and(a: Self, b: Self) -> Self {
         a.then(Op::And(a.at, b.at))
     }
 
-    fn or(a: Self, b: Self) -> Self {
+    pub(crate) fn or(a: Self, b: Self) -> Self {
         a.then(Op::Or(a.at, b.at))
     }
 
-    fn not(a: Self) -> Self {
+    pub(crate) fn not(a: Self) -> Self {
         a.then(Op::Not(a.at))
     }
 }
@@ -252,7 +254,7 @@ impl<'a> Recorder<'a> {
         self.tape.borrow().trace.stores.iter().any(|&(field, _)| field == index)
     }
 
-    fn accumulator(&self, index: usize, feeding: bool) -> Value<Fixed<Symbol<'a>>> {
+    fn accumulator(&self, index: usize, feeding: bool) -> Value<Fixed<'a>> {
         let is_read = self.tape.borrow().known.contains_key(&Op::Input(index));
         self.require(!is_read, "its update reads an input twice");
         let feeds = self.formats.feeds.get(index).is_some_and(Option::is_some);
@@ -276,7 +278,7 @@ impl<'a> Recorder<'a> {
 impl Sealed for Recorder<'_> {}
 
 impl<'a> Cell for Recorder<'a> {
-    type Arithmetic = Fixed<Symbol<'a>>;
+    type Arithmetic = Fixed<'a>;
 
     fn input(&mut self, index: usize) -> Value<Self::Arithmetic> {
         self.accumulator(index, false)

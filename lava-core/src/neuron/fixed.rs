@@ -1,4 +1,4 @@
-//! Fixed-point arithmetic: the choice of binary points, on top of a machine that knows only integers.
+//! Fixed-point arithmetic: the choice of binary points, on top of recorded operations on integers.
 //!
 //! Each value carries the interval that it can lie in. That fixes every shift before the first step,
 //! and proves that no intermediate result leaves 32 bits.
@@ -6,40 +6,16 @@
 use super::Format;
 use super::format::{binary_exponent, power_of_two};
 use super::value::Operations;
+use crate::internal::trace::Symbol;
 use crate::random::DrawKey;
 
 /// The count of elapsed steps stops here.
 pub const MAX_ELAPSED: u64 = (1 << 30) - 1;
 
-/// Signed 32-bit integer operations.
-///
-/// `kernel::fixed` replays the constants and shifts given to these methods, so it must ask for them in the same order.
-pub(crate) trait Machine: Copy {
-    type Condition: Copy;
-    fn constant(self, raw: i32) -> Self;
-    /// Left for positive `by`, otherwise right, rounding down. `by` is within ±31.
-    fn shift(self, by: i32) -> Self;
-    fn add(self, other: Self) -> Self;
-    fn sub(self, other: Self) -> Self;
-    /// The 64-bit product over 2^`shift`, with halves rounded up.
-    fn mul(self, other: Self, shift: u32) -> Self;
-    /// The 64-bit product over 2^`shift`, rounded toward zero.
-    fn mul_toward_zero(self, other: Self, shift: u32) -> Self;
-    fn min(self, other: Self) -> Self;
-    fn max(self, other: Self) -> Self;
-    fn gt(self, other: Self) -> Self::Condition;
-    fn ge(self, other: Self) -> Self::Condition;
-    fn eq(self, other: Self) -> Self::Condition;
-    fn select(condition: Self::Condition, yes: Self, no: Self) -> Self;
-    fn and(a: Self::Condition, b: Self::Condition) -> Self::Condition;
-    fn or(a: Self::Condition, b: Self::Condition) -> Self::Condition;
-    fn not(a: Self::Condition) -> Self::Condition;
-}
-
 /// The number `raw` / 2^`frac`, known to lie from `low` to `high`.
 #[derive(Clone, Copy)]
-pub(crate) struct Fixed<M> {
-    pub(crate) raw: M,
+pub(crate) struct Fixed<'a> {
+    pub(crate) raw: Symbol<'a>,
     frac: i32,
     low: f64,
     high: f64,
@@ -50,28 +26,28 @@ fn room(low: f64, high: f64) -> i32 {
     (30 - binary_exponent(f64::max(-low, high) * (1.0 + power_of_two(-20)))).clamp(-200, 200)
 }
 
-impl<M: Machine> Fixed<M> {
-    pub(crate) fn stored(raw: M, format: Format) -> Self {
+impl<'a> Fixed<'a> {
+    pub(crate) fn stored(raw: Symbol<'a>, format: Format) -> Self {
         let (low, high) = format.range();
         Self { raw, frac: format.frac(), low, high }
     }
 
-    pub(crate) fn random(raw: M) -> Self {
+    pub(crate) fn random(raw: Symbol<'a>) -> Self {
         Self { raw, frac: DrawKey::BITS as i32, low: 0.0, high: 1.0 }
     }
 
-    pub(crate) fn elapsed(raw: M) -> Self {
+    pub(crate) fn elapsed(raw: Symbol<'a>) -> Self {
         Self { raw, frac: 0, low: 0.0, high: MAX_ELAPSED as f64 }
     }
 
     /// A constant at its own scale: 30 significant bits, less its trailing zeros.
-    pub(crate) fn constant(machine: M, value: f64) -> Self {
+    pub(crate) fn constant(any: Symbol<'a>, value: f64) -> Self {
         let frac = (29 - binary_exponent(value)).clamp(-90, 90);
         let mantissa = (value * power_of_two(frac) + 0.5_f64.copysign(value)) as i32;
         let zeros = mantissa.trailing_zeros().min(31) as i32;
         let (raw, frac) = (mantissa >> zeros, if mantissa == 0 { -90 } else { frac - zeros });
         let exact = f64::from(raw) * power_of_two(-frac);
-        Self { raw: machine.constant(raw), frac, low: exact, high: exact }
+        Self { raw: any.constant(raw), frac, low: exact, high: exact }
     }
 
     /// The right shift that takes the value to `format`; negative for a left shift.
@@ -79,12 +55,12 @@ impl<M: Machine> Fixed<M> {
         (self.frac - format.frac()).clamp(-31, 32)
     }
 
-    fn at(self, frac: i32) -> M {
+    fn at(self, frac: i32) -> Symbol<'a> {
         self.raw.shift((frac - self.frac).clamp(-31, 31))
     }
 
     /// Both operands at the finest common binary point that holds them and the interval of the result.
-    fn align(self, other: Self, low: f64, high: f64) -> (M, M, i32) {
+    fn align(self, other: Self, low: f64, high: f64) -> (Symbol<'a>, Symbol<'a>, i32) {
         let low = f64::min(low, f64::min(self.low, other.low));
         let high = f64::max(high, f64::max(self.high, other.high));
         let frac = self.frac.max(other.frac).min(room(low, high));
@@ -98,13 +74,13 @@ impl<M: Machine> Fixed<M> {
     }
 
     /// One of two aligned operands. Aligning may have rounded it down, below its own interval.
-    fn either(raw: M, frac: i32, low: f64, high: f64) -> Self {
+    fn either(raw: Symbol<'a>, frac: i32, low: f64, high: f64) -> Self {
         Self { raw, frac, low: low - power_of_two(-frac), high }
     }
 }
 
-impl<M: Machine> Operations for Fixed<M> {
-    type Condition = M::Condition;
+impl<'a> Operations for Fixed<'a> {
+    type Condition = Symbol<'a>;
 
     fn lift(self, constant: f64) -> Self {
         Self::constant(self.raw, constant)
@@ -159,40 +135,40 @@ impl<M: Machine> Operations for Fixed<M> {
         Self::either(a.max(b), frac, f64::max(self.low, other.low), f64::max(self.high, other.high))
     }
 
-    fn gt(self, other: Self) -> M::Condition {
+    fn gt(self, other: Self) -> Symbol<'a> {
         let (a, b, _) = self.align(other, 0.0, 0.0);
         a.gt(b)
     }
 
-    fn ge(self, other: Self) -> M::Condition {
+    fn ge(self, other: Self) -> Symbol<'a> {
         let (a, b, _) = self.align(other, 0.0, 0.0);
         a.ge(b)
     }
 
-    fn eq(self, other: Self) -> M::Condition {
+    fn eq(self, other: Self) -> Symbol<'a> {
         let (a, b, _) = self.align(other, 0.0, 0.0);
         a.eq(b)
     }
 
-    fn select(condition: M::Condition, yes: Self, no: Self) -> Self {
+    fn select(condition: Symbol<'a>, yes: Self, no: Self) -> Self {
         let (a, b, frac) = yes.align(no, 0.0, 0.0);
         Self {
-            raw: M::select(condition, a, b),
+            raw: Symbol::select(condition, a, b),
             frac,
             low: f64::min(yes.low, no.low),
             high: f64::max(yes.high, no.high),
         }
     }
 
-    fn and(a: M::Condition, b: M::Condition) -> M::Condition {
-        M::and(a, b)
+    fn and(a: Symbol<'a>, b: Symbol<'a>) -> Symbol<'a> {
+        Symbol::and(a, b)
     }
 
-    fn or(a: M::Condition, b: M::Condition) -> M::Condition {
-        M::or(a, b)
+    fn or(a: Symbol<'a>, b: Symbol<'a>) -> Symbol<'a> {
+        Symbol::or(a, b)
     }
 
-    fn not(a: M::Condition) -> M::Condition {
-        M::not(a)
+    fn not(a: Symbol<'a>) -> Symbol<'a> {
+        Symbol::not(a)
     }
 }
