@@ -2,7 +2,8 @@
 
 use lava_core::{Format, Kind};
 
-use super::lava_units::{KEEP, bias, clipped, is_fraction, is_whole, message, next_current, number, scaled};
+use super::lava_units::{bias, clipped, is_fraction, is_whole, next_current, number, scaled};
+use super::leaky::leaky;
 
 const STEPS: Format = Format::integer(24);
 
@@ -14,59 +15,45 @@ fn is_step_count(steps: f64) -> bool {
     is_whole(steps) && (0.0..=STEPS.range().1 - 1.0).contains(&steps)
 }
 
-/// A neuron with LIF's current, voltage, decays and bias, and whatever a variant adds to each section.
+/// A leaky neuron with Lava's bias and its two systems of units, and whatever a variant adds to each section.
 macro_rules! lif {
     (
         $(#[$doc:meta])* $name:ident, $ports:ident, $integer:ident, native: $native:literal,
         params { $($params:tt)* } derived { $($derived:tt)* } require { $($require:tt)* } state { $($state:tt)* }
         fn update($n:ident, $step:ident) $body:block
     ) => {
-        lava_core::neuron! {
+        leaky! {
             $(#[$doc])*
-            pub struct $name, $ports {
-                settings {
-                    /// Takes the parameters of Lava's fixed-point model and computes as it does, under any config.
-                    $integer: bool = false;
-                }
-                inputs {
-                    /// Adds to the current; in integer units, 64 times over.
-                    a_in, format: message($integer);
-                }
-                params {
-                    /// The share of the current lost in a step. In integer units, `du + 1` 4096ths.
-                    du = 0.0;
-                    /// The share of the voltage lost in a step. In integer units, 4096ths.
-                    dv = 0.0;
-                    /// What the voltage gains in each step.
-                    bias_mant = 0.0;
-                    /// In integer units, the power of two that scales the bias.
-                    bias_exp = 0.0;
-                    $($params)*
-                }
-                derived(_dt) {
-                    keep_u = if $integer { (4095.0 - du) / 4096.0 } else { 1.0 - du }, format: KEEP;
-                    keep_v = if $integer { (4096.0 - dv) / 4096.0 } else { 1.0 - dv }, format: KEEP;
-                    bias = bias($integer, bias_mant, bias_exp), format: number($integer, 24);
-                    $($derived)*
-                }
-                require {
-                    is_decay($integer, du, 4095.0) => "0 to 1, or with integer units a whole number up to 4095";
-                    is_decay($integer, dv, 4096.0) => "0 to 1, or with integer units a whole number up to 4096";
-                    !$integer || is_whole(bias_mant) && is_whole(bias_exp) => "integer units are whole numbers";
-                    $($require)*
-                }
-                state {
-                    /// The current.
-                    u = 0.0, format: number($integer, 24);
-                    /// The voltage.
-                    v = 0.0, format: number($integer, 24).symmetric();
-                    $($state)*
-                }
-                layout {
-                    exact = $integer;
-                    native = $native && $integer;
-                    payload = Format::integer(2);
-                }
+            $name, $ports, integer: $integer, decays: [du, dv],
+            settings {
+                /// Takes the parameters of Lava's fixed-point model and computes as it does, under any config.
+                ///
+                /// A step then loses `du + 1` 4096ths of the current and `dv` 4096ths of the voltage, and `a_in`
+                /// counts 64 times over.
+                $integer: bool = false;
+            }
+            params {
+                /// What the voltage gains in each step.
+                bias_mant = 0.0;
+                /// In integer units, the power of two that scales the bias.
+                bias_exp = 0.0;
+                $($params)*
+            }
+            derived(_dt) {
+                bias = bias($integer, bias_mant, bias_exp), format: number($integer, 24);
+                $($derived)*
+            }
+            require {
+                is_decay($integer, du, 4095.0) => "0 to 1, or with integer units a whole number up to 4095";
+                is_decay($integer, dv, 4096.0) => "0 to 1, or with integer units a whole number up to 4096";
+                !$integer || is_whole(bias_mant) && is_whole(bias_exp) => "integer units are whole numbers";
+                $($require)*
+            }
+            state { $($state)* }
+            layout {
+                exact = $integer;
+                native = $native && $integer;
+                payload = Format::integer(2);
             }
             fn update($n, $step) $body
         }

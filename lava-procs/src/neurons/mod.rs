@@ -5,6 +5,7 @@ mod homeostatic_lif;
 mod izhikevich;
 mod izhikevich_cond;
 mod lava_units;
+mod leaky;
 mod lif;
 mod lif_cond;
 mod lif_exp;

@@ -2,12 +2,13 @@
 
 use lava_core::Format;
 
-use super::lava_units::{KEEP, is_fraction, is_whole, message, number};
+use super::lava_units::{is_fraction, is_whole, number};
+use super::leaky::leaky;
 
 const REAL: Format = number(false, 0);
 const STEPS: Format = Format::integer(12);
 
-lava_core::neuron! {
+leaky! {
     /// Leaky integrate-and-fire neurons with uniform noise on current, voltage and refractory time
     /// (Davies et al. 2018, section 2.4). Every backend draws the same numbers.
     ///
@@ -21,50 +22,35 @@ lava_core::neuron! {
     /// # use lava_procs::NoisyLif;
     /// let samplers = NoisyLif::new(100).du(1.0).dv(1.0).noise_v(12.0).refractory_period(4).noise_refractory(2);
     /// ```
-    pub struct NoisyLif, NoisyLifPorts {
-        inputs {
-            /// Adds to the current.
-            a_in, format: message(false);
-        }
-        params {
-            /// The share of the current lost in a step.
-            du = 0.0;
-            /// The share of the voltage lost in a step.
-            dv = 0.0;
-            /// What the voltage gains in each step.
-            bias = 0.0, format: REAL;
-            /// The threshold.
-            vth = 10.0, format: REAL;
-            /// The least steps of rest after a spike.
-            refractory_period = 0.0, format: STEPS;
-            /// The most that noise adds to the current in a step, or takes from it.
-            noise_u = 0.0, format: REAL;
-            /// The most that noise adds to the voltage in a step, or takes from it.
-            noise_v = 0.0, format: REAL;
-            /// The most steps that noise adds to a rest.
-            noise_refractory = 0.0;
-        }
-        derived(_dt) {
-            keep_u = 1.0 - du, format: KEEP;
-            keep_v = 1.0 - dv, format: KEEP;
-            longest_extra = noise_refractory, format: STEPS;
-        }
-        require {
-            is_fraction(du) && is_fraction(dv) => "shares from 0 to 1";
-            noise_u >= 0.0 && noise_v >= 0.0 && noise_refractory >= 0.0 && refractory_period >= 0.0;
-            is_whole(refractory_period) && is_whole(noise_refractory) => "whole numbers of steps";
-            refractory_period + noise_refractory <= 2047.0;
-        }
-        state {
-            /// The current.
-            u = 0.0, format: REAL;
-            /// The voltage.
-            v = 0.0, format: REAL;
-            /// The steps of rest that are left.
-            refractory = 0.0, format: STEPS;
-        }
-        layout { native = true; }
+    NoisyLif, NoisyLifPorts, integer: false, decays: [du, dv],
+    params {
+        /// What the voltage gains in each step.
+        bias = 0.0, format: REAL;
+        /// The threshold.
+        vth = 10.0, format: REAL;
+        /// The least steps of rest after a spike.
+        refractory_period = 0.0, format: STEPS;
+        /// The most that noise adds to the current in a step, or takes from it.
+        noise_u = 0.0, format: REAL;
+        /// The most that noise adds to the voltage in a step, or takes from it.
+        noise_v = 0.0, format: REAL;
+        /// The most steps that noise adds to a rest.
+        noise_refractory = 0.0;
     }
+    derived(_dt) {
+        longest_extra = noise_refractory, format: STEPS;
+    }
+    require {
+        is_fraction(du) && is_fraction(dv) => "shares from 0 to 1";
+        noise_u >= 0.0 && noise_v >= 0.0 && noise_refractory >= 0.0 && refractory_period >= 0.0;
+        is_whole(refractory_period) && is_whole(noise_refractory) => "whole numbers of steps";
+        refractory_period + noise_refractory <= 2047.0;
+    }
+    state {
+        /// The steps of rest that are left.
+        refractory = 0.0, format: STEPS;
+    }
+    layout { native = true; }
     fn update(n, step) {
         n.u = n.u.decay(n.keep_u) + n.a_in + (step.random() * 2.0 - 1.0) * n.noise_u;
         let resting = n.refractory.gt(0.0);
