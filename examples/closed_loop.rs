@@ -5,7 +5,6 @@
 
 mod common;
 
-use clap::Parser;
 use lava::io::plot::{Chart, Figure};
 use lava::prelude::*;
 
@@ -49,15 +48,8 @@ pub(crate) fn steer(config: &RunConfig) -> anyhow::Result<Vec<(f64, f64)>> {
     Ok(path)
 }
 
-/// Closes a control loop between a running simulation and a cart.
-#[derive(Parser)]
-struct Args {
-    #[command(flatten)]
-    flags: common::Flags,
-}
-
 fn main() -> anyhow::Result<()> {
-    let Args { flags } = Args::parse();
+    let flags = common::Flags::parse("Closes a control loop between a running simulation and a cart");
     let path = steer(&flags.run_config()?)?;
     let error = path[STEPS - 1].1 - target(STEPS - 1);
     if flags.json {

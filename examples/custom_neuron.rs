@@ -2,7 +2,6 @@
 
 mod common;
 
-use clap::Parser;
 use lava::io::plot::{Chart, Figure};
 use lava::prelude::*;
 
@@ -37,15 +36,9 @@ lava::neuron! {
     }
 }
 
-/// Drives a population of a user-defined neuron and plots the voltage of one.
-#[derive(Parser)]
-struct Args {
-    #[command(flatten)]
-    flags: common::Flags,
-}
-
 fn main() -> anyhow::Result<()> {
-    let Args { flags } = Args::parse();
+    let flags =
+        common::Flags::parse("Drives a population of a user-defined neuron and plots the voltage of one");
     let mut net = Network::new(ms(0.1));
     let noise = net.add("noise", PoissonSource::new(100, hz(10.0)))?;
     let cells = net.add("cells", Aqif::new(1000).drive(1.0..3.0))?;

@@ -3,7 +3,6 @@
 
 mod common;
 
-use clap::Parser;
 use lava::io::analysis::{errt_percent, intervals};
 use lava::io::plot::{Chart, Figure};
 use lava::prelude::*;
@@ -68,15 +67,10 @@ pub(crate) fn recognise(spikes_ms: &[f64]) -> &'static str {
     }
 }
 
-/// Shows the firing types of Izhikevich's neuron, and what fixed point does to their timing.
-#[derive(Parser)]
-struct Args {
-    #[command(flatten)]
-    flags: common::Flags,
-}
-
 fn main() -> anyhow::Result<()> {
-    let Args { flags } = Args::parse();
+    let flags = common::Flags::parse(
+        "Shows the firing types of Izhikevich's neuron, and what fixed point does to their timing",
+    );
     let chip = if flags.config.is_some() { flags.run_config()? } else { RunConfig::loihi2() };
     let (target, configs) =
         (chip.backend, [RunConfig::cpu(), RunConfig::cpu().precision(Precision::Fixed), chip]);

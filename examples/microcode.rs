@@ -3,7 +3,6 @@
 #[expect(dead_code, reason = "this example draws no figure")]
 mod common;
 
-use clap::Parser;
 use lava::prelude::*;
 use serde_json::json;
 
@@ -42,15 +41,10 @@ fn run(mut config: RunConfig, model: &str) -> anyhow::Result<Outcome> {
     })
 }
 
-/// Runs hand-written and generated microcode on the chip and compares them bit for bit.
-#[derive(Parser)]
-struct Args {
-    #[command(flatten)]
-    flags: common::Flags,
-}
-
 fn main() -> anyhow::Result<()> {
-    let Args { flags } = Args::parse();
+    let flags = common::Flags::parse(
+        "Runs hand-written and generated microcode on the chip and compares them bit for bit",
+    );
     let (by_hand, generated) = (run(flags.run_config()?, "microcode")?, run(flags.run_config()?, "neuron")?);
     let equal = by_hand.spikes == generated.spikes && by_hand.state == generated.state;
     if flags.json {

@@ -4,7 +4,6 @@
 
 mod common;
 
-use clap::Parser;
 use lava::io::plot::{Chart, Figure};
 use lava::prelude::*;
 
@@ -41,15 +40,10 @@ pub(crate) fn network() -> lava::Result<(Network, Recorder<Trace>)> {
     Ok((net, voltage))
 }
 
-/// Runs one Izhikevich neuron under the library's model and under one defined here.
-#[derive(Parser)]
-struct Args {
-    #[command(flatten)]
-    flags: common::Flags,
-}
-
 fn main() -> anyhow::Result<()> {
-    let Args { flags } = Args::parse();
+    let flags = common::Flags::parse(
+        "Runs one Izhikevich neuron under the library's model and under one defined here",
+    );
     let (net, voltage) = network()?;
     let (mut chart, mut finals) = (
         Chart::new("One process, two models").x_label("time (ms)").y_label("v (mV)"),

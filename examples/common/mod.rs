@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use clap::{Args, Command, FromArgMatches};
 use lava::RunConfig;
 use lava::io::plot::Figure;
 
-#[derive(clap::Args, Debug)]
+#[derive(Args, Debug)]
 pub(crate) struct Flags {
     /// A run config, such as examples/configs/loihi2.toml [default: the CPU in f64]
     #[arg(long, value_name = "FILE")]
@@ -22,6 +23,13 @@ pub(crate) struct Flags {
 }
 
 impl Flags {
+    /// The command line of an example that has no flags of its own. `about` heads its help.
+    #[allow(dead_code, reason = "other examples flatten these flags into theirs")]
+    pub(crate) fn parse(about: &'static str) -> Self {
+        let matches = Self::augment_args(Command::new(env!("CARGO_CRATE_NAME"))).about(about).get_matches();
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+
     /// The run config, with its seed set.
     pub(crate) fn run_config(&self) -> lava::Result<RunConfig> {
         let config = self.config.as_ref().map_or(Ok(RunConfig::cpu()), RunConfig::from_file)?;
