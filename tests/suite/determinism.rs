@@ -1,10 +1,10 @@
-//! One seed gives one result, and that result is right: random networks against a plain evaluator and each other.
+//! One seed gives one result: random networks under different threads, vectors, cuts and backends.
 
 use lava::prelude::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::support::{events, fixed, on_threads, run};
+use crate::support::{fixed, on_threads, run};
 
 const STEPS: u64 = 150;
 const SOURCES: usize = 30;
@@ -49,16 +49,7 @@ fn recipes(kinds: std::ops::Range<u8>) -> impl Strategy<Value = Recipe> {
         .prop_map(|(seed, populations, links)| Recipe { seed, populations, links })
 }
 
-struct Built {
-    net: Network,
-    /// The sources first, then each population.
-    spikes: Vec<Recorder<SpikeRecord>>,
-    /// The name of each connection, with its ends as places in `spikes`.
-    connections: Vec<(String, usize, usize)>,
-}
-
-/// Kind 0 is the LIF that `evaluate` knows; its numbers are multiples of 1/4, so that no sum depends on its order.
-fn build(recipe: &Recipe) -> lava::Result<Built> {
+fn build(recipe: &Recipe) -> lava::Result<Network> {
     let mut net = Network::new(ms(0.5)).seed(recipe.seed);
     let mut outputs = vec![net.add("sources", PoissonSource::new(SOURCES, hz(100.0)))?.s_out];
     // Each input with the weight that moves its neurons noticeably.
@@ -96,7 +87,6 @@ fn build(recipe: &Recipe) -> lava::Result<Built> {
         varied: false,
         delays: recipe.links[0].delays,
     });
-    let mut connections = Vec::new();
     for (index, link) in drives.chain(recipe.links.iter().cloned()).enumerate() {
         let (from, to, name) = (link.from % outputs.len(), link.to % inputs.len(), format!("c{index}"));
         let ((input, unit), sources): ((_, f64), _) = (inputs[to], net.shape(outputs[from])?.size());
@@ -106,12 +96,8 @@ fn build(recipe: &Recipe) -> lava::Result<Built> {
             2 if sources * targets < 9000 => SparseConn::random(1.0),
             _ => SparseConn::random((12.0 / sources as f64).min(0.6)),
         };
-        let exact = recipe.populations[to].0 == 0;
-        let weights = if link.varied && !exact {
-            Values::from(unit.min(0.0)..unit.max(0.0))
-        } else {
-            Values::from(unit)
-        };
+        let weights =
+            if link.varied { Values::from(unit.min(0.0)..unit.max(0.0)) } else { Values::from(unit) };
         let sparse = sparse.weight(weights).delay(steps(link.delays.0)..steps(link.delays.1));
         let sparse = if link.varied && link.rule != 1 { sparse.graded(Format::new(8, 2)) } else { sparse };
         net.project_as(
@@ -120,42 +106,11 @@ fn build(recipe: &Recipe) -> lava::Result<Built> {
             input,
             if link.rule == 3 { sparse.adjustable() } else { sparse },
         )?;
-        connections.push((name, from, to + 1));
     }
-    let monitor = |(index, port)| net.add(&format!("spikes{index}"), Monitor::spikes(port));
-    let spikes = outputs.into_iter().enumerate().map(monitor).collect::<lava::Result<_>>()?;
-    Ok(Built { net, spikes, connections })
-}
-
-/// The spikes of LIF populations, worked out neuron by neuron from the synapse lists and the sources' spikes.
-fn evaluate(built: &Built, sim: &Simulation) -> Vec<Vec<(u64, usize)>> {
-    let sizes: Vec<usize> = built.spikes.iter().map(|&monitor| sim.read(monitor).unwrap().size()).collect();
-    let mut spikes = vec![Vec::new(); sizes.len()];
-    spikes[0] = events(sim.read(built.spikes[0]).unwrap());
-    let mut arrivals: Vec<_> = sizes.iter().map(|&size| vec![vec![0.0; size]; 2 * STEPS as usize]).collect();
-    let mut state: Vec<_> = sizes.iter().map(|&size| vec![(0.0, 0.0); size]).collect();
-    let synapses: Vec<_> = built.connections.iter().map(|(name, ..)| sim.synapses(name).unwrap()).collect();
-    for step in 0..STEPS {
-        for population in 1..sizes.len() {
-            for (neuron, (u, v)) in state[population].iter_mut().enumerate() {
-                *u = *u * 0.5 + arrivals[population][step as usize][neuron];
-                *v = *v * 0.875 + *u;
-                if *v > 6.0 {
-                    *v = 0.0;
-                    spikes[population].push((step, neuron));
-                }
-            }
-        }
-        for (&(_, from, to), synapses) in built.connections.iter().zip(&synapses) {
-            for (_, synapse) in
-                synapses.iter().filter(|(source, _)| spikes[from].binary_search(&(step, *source)).is_ok())
-            {
-                arrivals[to][step as usize + 1 + synapse.delay as usize][synapse.target as usize] +=
-                    synapse.weight;
-            }
-        }
+    for (index, port) in outputs.into_iter().enumerate() {
+        net.add(&format!("spikes{index}"), Monitor::spikes(port))?;
     }
-    spikes
+    Ok(net)
 }
 
 fn outcome(net: &Network, config: &RunConfig, cut: u64) -> (String, Vec<(String, u64)>) {
@@ -175,24 +130,11 @@ fn settings(cases: u32) -> ProptestConfig {
 }
 
 proptest! {
-    #![proptest_config(settings(12))]
-
-    #[test]
-    fn the_engine_agrees_with_a_plain_evaluator(recipe in recipes(0..1), threads in 1..4_usize) {
-        let built = build(&recipe).unwrap();
-        let sim = run(&built.net, &on_threads(&RunConfig::cpu(), threads), STEPS);
-        let ours: Vec<_> = built.spikes.iter().map(|&monitor| events(sim.read(monitor).unwrap())).collect();
-        prop_assert!(ours[1..].iter().any(|spikes| !spikes.is_empty()));
-        prop_assert!(ours == evaluate(&built, &sim));
-    }
-}
-
-proptest! {
     #![proptest_config(settings(24))]
 
     #[test]
     fn threads_vectors_and_cuts_change_nothing(recipe in recipes(0..9), cut in 0..STEPS) {
-        let net = build(&recipe).unwrap().net;
+        let net = build(&recipe).unwrap();
         for precision in [Precision::F64, Precision::F32, Precision::Fixed] {
             let config = RunConfig::cpu().precision(precision);
             let mut plain = net.compile(&on_threads(&config, 1)).unwrap();
@@ -210,7 +152,7 @@ proptest! {
 
     #[test]
     fn the_chip_equals_fixed_point(recipe in recipes(0..9), cut in 0..STEPS) {
-        let net = build(&recipe).unwrap().net;
+        let net = build(&recipe).unwrap();
         let expected = outcome(&net, &fixed(), 0);
         for (compartments, threads, bits) in [(1024, 1, 512), (37, 2, 128), (1024, 5, 256)] {
             let mut config = on_threads(&RunConfig::loihi2(), threads);
@@ -221,7 +163,7 @@ proptest! {
 
     #[test]
     fn a_checkpoint_resumes_bit_for_bit_on_other_threads(recipe in recipes(0..5), cut in 0..STEPS, backend in 0..4_usize) {
-        let (net, config, folder) = (build(&recipe).unwrap().net, &crate::support::all_configs()[backend], tempfile::tempdir().unwrap());
+        let (net, config, folder) = (build(&recipe).unwrap(), &crate::support::all_configs()[backend], tempfile::tempdir().unwrap());
         let [middle, end, resumed_end] = ["middle", "end", "resumed"].map(|name| folder.path().join(name));
         let mut first = run(&net, &on_threads(config, 3), cut);
         first.save_checkpoint(&middle).unwrap();

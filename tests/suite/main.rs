@@ -16,5 +16,6 @@ mod neurons;
 mod nir;
 mod papers;
 mod process_model;
+mod reference;
 mod support;
 mod without_mpi;
