@@ -1,5 +1,7 @@
 //! Counter-based random numbers: each is a pure function of a key and a position.
 
+use fearless_simd::{Simd, u32x16};
+
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The SplitMix64 finaliser (Steele, Lea and Flood 2014, with Stafford's constants).
@@ -69,33 +71,59 @@ impl Random {
 
 /// The key of one draw that every neuron of a population makes in one step.
 ///
-/// It hashes in 32 bits, so that vector kernels and the chip compute the same numbers cheaply.
+/// A neuron's number is scrambled once and for all, and each draw multiplies that by a fresh odd number and keeps
+/// the leading bits. So a draw costs two operations in 32 bits, on any vector unit and on the chip.
 #[derive(Clone, Copy, Debug)]
 pub struct DrawKey {
-    pub(crate) inner: u32,
-    pub(crate) outer: u32,
+    mask: u32,
+    multiplier: u32,
 }
 
 impl DrawKey {
     /// Draws are fractions with this many bits.
     pub const BITS: u32 = 30;
-    pub(crate) const MULTIPLIERS: [u32; 3] = [0x9e37_79b1, 0x85eb_ca6b, 0xc2b2_ae35];
+    const SCRAMBLERS: [u32; 2] = [0x9e37_79b1, 0x85eb_ca6b];
 
     /// The key of draw number `draw` in step `step` of the population whose stream is `stream`.
     #[inline(always)]
     pub fn new(stream: &Random, step: u64, draw: u32) -> Self {
         let position = (step << 8).wrapping_add(draw.into());
         let bits = mix(stream.0.wrapping_add(position.wrapping_mul(GOLDEN)));
-        Self { inner: bits as u32, outer: (bits >> 32) as u32 }
+        Self { mask: bits as u32, multiplier: (bits >> 32) as u32 | 1 }
     }
 
     /// The number that `neuron` draws, in `0..1 << BITS`.
     #[inline(always)]
     pub fn draw(self, neuron: u32) -> i32 {
-        let [first, second, third] = Self::MULTIPLIERS;
-        let x = (neuron ^ self.inner).wrapping_mul(first);
-        let x = (x ^ (x >> 15)).wrapping_add(self.outer).wrapping_mul(second);
-        ((x ^ (x >> 13)).wrapping_mul(third) >> (32 - Self::BITS)) as i32
+        ((Self::scramble(neuron) ^ self.mask).wrapping_mul(self.multiplier) >> (32 - Self::BITS)) as i32
+    }
+
+    /// `draw` for each of `neurons`.
+    #[inline(always)]
+    pub fn draw_each<S: Simd>(self, neurons: u32x16<S>) -> u32x16<S> {
+        self.hash_each(Self::scramble_each(neurons)) >> (32 - Self::BITS)
+    }
+
+    /// The 32 bits of which each draw is the leading part.
+    #[inline(always)]
+    pub(crate) fn hash_each<S: Simd>(self, scrambled: u32x16<S>) -> u32x16<S> {
+        (scrambled ^ self.mask) * self.multiplier
+    }
+
+    /// Consecutive numbers would leave a lattice in the draws of one step.
+    #[inline(always)]
+    pub(crate) fn scramble(neuron: u32) -> u32 {
+        let x = neuron.wrapping_mul(Self::SCRAMBLERS[0]);
+        let x = (x ^ (x >> 15)).wrapping_mul(Self::SCRAMBLERS[1]);
+        x ^ (x >> 13)
+    }
+
+    /// `scramble` for each of `neurons`.
+    #[inline(always)]
+    pub fn scramble_each<S: Simd>(neurons: u32x16<S>) -> u32x16<S> {
+        let x = neurons * Self::SCRAMBLERS[0];
+        let x = (x ^ (x >> 15)) * Self::SCRAMBLERS[1];
+        x ^ (x >> 13)
     }
 }
 
@@ -116,6 +144,25 @@ mod tests {
         let draws: Vec<f64> = (0..100_000).map(|_| stream.normal()).collect();
         assert!((draws.iter().sum::<f64>() / 1e5).abs() < 0.013);
         assert!((draws.iter().map(|x| x * x).sum::<f64>() / 1e5 - 1.0).abs() < 0.018);
+    }
+
+    #[test]
+    fn the_number_of_rare_draws_in_a_step_is_binomial() {
+        let (stream, steps, neurons, chance) = (Random::new(5), 40_000, 500, 0.004_f64);
+        let mut seen = [0.0_f64; 9];
+        for key in (0..steps).map(|step| DrawKey::new(&stream, step, 0)) {
+            let below = |&neuron: &u32| f64::from(key.draw(neuron)) < chance * f64::from(1 << DrawKey::BITS);
+            seen[(0..neurons).filter(below).count().min(8)] += 1.0;
+        }
+        let (mut share, mut rest, mut chi_squared) = ((1.0 - chance).powi(neurons as i32), 1.0, 0.0);
+        for (count, seen) in (0..).zip(seen) {
+            let expected = steps as f64 * if count == 8 { rest } else { share };
+            chi_squared += (seen - expected).powi(2) / expected;
+            rest -= share;
+            share *= f64::from(neurons - count) / f64::from(count + 1) * chance / (1.0 - chance);
+        }
+        // Chi-squared with 8 degrees of freedom exceeds 32 once in ten thousand trials.
+        assert!(chi_squared < 32.0, "{chi_squared} for {seen:?}");
     }
 
     #[test]

@@ -51,7 +51,7 @@ impl Simulation {
         Self {
             program: engine.program.clone(),
             pause: engine.pause_flag(),
-            threads: engine.workers.len(),
+            threads: engine.threads,
             synapses: engine.synapses,
             engine: Some(Box::new(engine)),
             background: None,

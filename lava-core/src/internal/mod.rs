@@ -13,6 +13,7 @@ pub mod pages;
 pub mod plan;
 mod recording;
 pub mod shard;
+mod synapse_index;
 pub mod table;
 pub mod text;
 pub mod trace;

@@ -9,6 +9,7 @@ use super::learning::{Learner, Variables};
 use super::pages::prefer_huge;
 use super::plan::{Column, Plan, Projection};
 use super::shard::{Event, Snapshot, overlap};
+use super::synapse_index::Index;
 use crate::model::RuleTrace;
 use crate::{Error, Result};
 
@@ -49,42 +50,21 @@ pub struct Work {
     pub saturations: u64,
 }
 
-/// Which synapses a table has. They are numbered by source, and targets count from the table's first.
-#[derive(Default)]
-pub(super) struct Index {
-    /// The source of each row, rising.
-    pub(super) sources: Vec<u32>,
-    row_starts: Vec<u32>,
-    pub(super) targets: Vec<u32>,
-    /// Each synapse with its row, in the order of Vars: by target, then by source.
-    by_target: Vec<(u32, u32)>,
-    column_starts: Vec<u32>,
+/// Where a table puts the accumulator units that its synapses carry. Targets count from the table's first.
+pub trait Sink {
+    fn add(&mut self, target: usize, delay: usize, units: f64);
+
+    /// `add` for each target in turn, from the first.
+    #[inline(always)]
+    fn add_all(&mut self, delay: usize, units: impl Iterator<Item = f64>) {
+        units.enumerate().for_each(|(target, units)| self.add(target, delay, units));
+    }
 }
 
-impl Index {
+impl<F: FnMut(usize, usize, f64)> Sink for F {
     #[inline(always)]
-    pub(super) fn row(&self, row: usize) -> Range<usize> {
-        self.row_starts[row] as usize..self.row_starts[row + 1] as usize
-    }
-
-    #[inline(always)]
-    pub(super) fn column(&self, target: usize) -> &[(u32, u32)] {
-        &self.by_target[self.column_starts[target] as usize..self.column_starts[target + 1] as usize]
-    }
-
-    fn add_columns(&mut self, targets: usize) {
-        self.column_starts = vec![0; targets + 1];
-        self.targets.iter().for_each(|&target| self.column_starts[target as usize + 1] += 1);
-        (0..targets).for_each(|target| self.column_starts[target + 1] += self.column_starts[target]);
-        let (mut next, mut by_target) = (self.column_starts.clone(), vec![(0, 0); self.targets.len()]);
-        for (row, synapse) in
-            (0..self.sources.len()).flat_map(|row| self.row(row).map(move |synapse| (row, synapse)))
-        {
-            let place = &mut next[self.targets[synapse] as usize];
-            by_target[*place as usize] = (synapse as u32, row as u32);
-            *place += 1;
-        }
-        self.by_target = by_target;
+    fn add(&mut self, target: usize, delay: usize, units: f64) {
+        self(target, delay, units);
     }
 }
 
@@ -118,32 +98,29 @@ impl SynapseTable {
         let (firsts, coding, sources) =
             (&adjustable.firsts, projection.coding, plan.channels[projection.source as usize].size);
         let held = firsts[targets.start]..firsts[targets.end];
-        if held.len() > u32::MAX as usize {
+        if held.len() > i32::MAX as usize {
             let reason =
-                format!("the limit is {} adjustable synapses onto any 65,536 neurons; split it", u32::MAX);
+                format!("the limit is {} adjustable synapses onto any 65,536 neurons; split it", i32::MAX);
             return Err(Error::TooLarge { what: format!("connection `{}`", projection.name), reason });
         }
-        let (mut index, mut weights, mut delays) =
-            (Index { row_starts: vec![0], ..Index::default() }, Vec::new(), Vec::new());
+        let (mut index, mut weights, mut delays) = (Index::new(), Vec::new(), Vec::new());
         projection.visit_checked(sources, targets.clone(), &mut |source, row| {
             if !row.is_empty() {
-                index.targets.extend(row.iter().map(|synapse| synapse.target - targets.start as u32));
+                index.add_row(source as u32, row.iter().map(|synapse| synapse.target - targets.start as u32));
                 delays.extend(row.iter().map(|synapse| synapse.delay as u16));
                 weights.extend(row.iter().map(|synapse| coding.store(synapse.weight)));
-                index.sources.push(source as u32);
-                index.row_starts.push(index.targets.len() as u32);
+                delays.resize(index.targets.len(), 0);
+                weights.resize(index.targets.len(), 0.0);
             }
         })?;
-        if weights.len() != held.len() {
+        index.add_columns(targets.len());
+        if index.by_target.len() != held.len() {
             return Err(Error::unsupported(
                 &projection.name,
                 "its wiring depends on which targets are asked for",
             ));
         }
-        index.add_columns(targets.len());
         prefer_huge(&weights);
-        prefer_huge(&index.targets);
-        prefer_huge(&index.by_target);
         let rule = adjustable.learning.as_ref().map(|learning| &learning.rule);
         let tags = vec![0.0; if rule.is_some_and(|rule| rule.keeps_tags()) { weights.len() } else { 0 }];
         let learned_delays = delays
@@ -175,7 +152,7 @@ impl SynapseTable {
     }
 
     pub fn synapses(&self) -> usize {
-        self.index.targets.len()
+        self.index.by_target.len()
     }
 
     /// The sources that have synapses here, rising.
@@ -185,15 +162,9 @@ impl SynapseTable {
 
     /// Hands on the `spikes` of `step`, which are in rising order, and then learns from them and from `heard`.
     ///
-    /// `deposit` gets a target, counted from the table's first, a delay and accumulator units. A table that
-    /// learns must see every step.
-    pub fn step(
-        &mut self,
-        step: u64,
-        spikes: &[Event],
-        heard: &[Event],
-        mut deposit: impl FnMut(usize, usize, f64),
-    ) -> Work {
+    /// A table that learns must see every step.
+    #[inline(always)]
+    pub fn step(&mut self, step: u64, spikes: &[Event], heard: &[Event], mut sink: impl Sink) -> Work {
         let (mut work, [weights, _, learned_delays], linear) =
             (Work::default(), &self.variables, self.coding.is_linear());
         for spike in spikes {
@@ -206,15 +177,17 @@ impl SynapseTable {
                 .zip(&weights[synapses.clone()])
                 .map(|(&target, weight)| (target, weight * payload));
             let gain = self.coding.gain;
-            if let (true, Some(delay)) = (linear, self.shared_delay) {
-                terms.for_each(|(target, term)| deposit(target as usize, delay.into(), term * gain));
+            if let (true, Some(delay), Some(_)) = (linear, self.shared_delay, self.index.full_width()) {
+                sink.add_all(delay.into(), weights[synapses].iter().map(|weight| weight * payload * gain));
+            } else if let (true, Some(delay)) = (linear, self.shared_delay) {
+                terms.for_each(|(target, term)| sink.add(target as usize, delay.into(), term * gain));
             } else {
                 for (synapse, (target, term)) in synapses.zip(terms) {
                     let delay = learned_delays
                         .get(synapse)
                         .map_or(self.delays[synapse], |&delay| ((delay + 0.5) as u16).min(self.max_delay));
                     if linear {
-                        deposit(target as usize, delay.into(), term * gain)
+                        sink.add(target as usize, delay.into(), term * gain)
                     } else {
                         self.terms.push((delay, target, term))
                     }
@@ -226,7 +199,7 @@ impl SynapseTable {
         }
         self.terms.sort_unstable_by_key(|&(delay, target, _)| (delay, target));
         for sum in self.terms.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            deposit(
+            sink.add(
                 sum[0].1 as usize,
                 sum[0].0.into(),
                 self.coding.deposit(sum.iter().map(|term| term.2).sum()),

@@ -21,6 +21,11 @@ pub trait Operations: Copy {
     fn ge(self, other: Self) -> Self::Condition;
     fn eq(self, other: Self) -> Self::Condition;
     fn select(condition: Self::Condition, yes: Self, no: Self) -> Self;
+    /// `select` for a condition that seldom holds.
+    #[inline(always)]
+    fn select_rare(condition: Self::Condition, yes: Self, no: Self) -> Self {
+        Self::select(condition, yes, no)
+    }
     fn and(a: Self::Condition, b: Self::Condition) -> Self::Condition;
     fn or(a: Self::Condition, b: Self::Condition) -> Self::Condition;
     fn not(a: Self::Condition) -> Self::Condition;
@@ -129,10 +134,11 @@ impl<A: Arithmetic> Value<A> {
         Mask(self.0.eq(other.beside(self.0)))
     }
 
-    /// Replaces the value by `new` where `mask` holds.
+    /// Replaces the value by `new` where `mask` holds. For a rare event such as a spike it is faster than
+    /// [`Mask::select`], which suits a condition that often holds.
     #[inline(always)]
     pub fn set_where(&mut self, mask: Mask<A>, new: impl Operand<A>) {
-        *self = mask.select(new, *self);
+        self.0 = A::select_rare(mask.0, new.beside(self.0), self.0);
     }
 }
 

@@ -67,6 +67,19 @@ impl Accumulator {
         }
     }
 
+    /// `add` for each pair of a slot and an amount.
+    #[inline(always)]
+    pub(super) fn add_each(&mut self, terms: impl Iterator<Item = (usize, i32)>) {
+        if !self.relays.is_empty() {
+            return terms.for_each(|(slot, amount)| self.add(slot, amount));
+        }
+        let (passed, ahead) = flat_mut(&mut self.own.sums).split_at_mut(self.own.head * LANES);
+        for (slot, amount) in terms {
+            let sum = if slot < ahead.len() { &mut ahead[slot] } else { &mut passed[slot - ahead.len()] };
+            *sum = sum.wrapping_add(amount);
+        }
+    }
+
     pub(super) fn get(&self, slot: usize) -> i32 {
         let size = self.own.size();
         let ring = if slot < size { &self.own } else { &self.relays[slot / size - 1] };

@@ -82,10 +82,10 @@ impl Sums {
     ) {
         let mut count = 0;
         if let Some(gain) = self.gain {
-            for (slot, weight) in synapses {
-                into.add(slot, weight.wrapping_mul(gain));
+            into.add_each(synapses.map(|(slot, weight)| {
                 count += u64::from(weight != 0);
-            }
+                (slot, weight.wrapping_mul(gain))
+            }));
         } else {
             let (payload, clipped) = self.coding.payload(value);
             for (slot, weight) in synapses.filter(|&(_, weight)| weight != 0) {
@@ -159,7 +159,7 @@ impl Group {
         let Source::Table(table, spikes) = &mut self.source else { return self.sums.flush(into) };
         spikes.iter_mut().for_each(|spike| spike.step = step);
         spikes.sort_unstable_by_key(|spike| spike.index);
-        let work = table.step(step, spikes, heard, |target, delay, units| {
+        let work = table.step(step, spikes, heard, |target: usize, delay: usize, units: f64| {
             into.add(delay * stride + target, units as i64 as i32);
         });
         spikes.clear();

@@ -22,7 +22,7 @@ pub(super) struct Clock<'a> {
 #[inline(always)]
 pub(super) fn run<S: Simd>(
     simd: S,
-    linked: &Linked,
+    linked: &mut Linked,
     tile: &mut Tile,
     registers: &mut [Lanes],
     clock: &Clock<'_>,
@@ -37,7 +37,7 @@ pub(super) fn run<S: Simd>(
             bases: [
                 registers.as_mut_ptr(),
                 tile.planes.as_mut_ptr().wrapping_add(first),
-                linked.constants.as_ptr().cast_mut(),
+                linked.constants.as_mut_ptr(),
             ],
             strides: [STRIP, tile.width, 1],
             vectors: (tile.width - first).min(STRIP),
@@ -45,7 +45,8 @@ pub(super) fn run<S: Simd>(
             neurons: tile.ranks.len(),
             saturations: 0,
         };
-        for step in &linked.steps {
+        let done = if std::mem::replace(&mut linked.is_prepared, true) { linked.prologue } else { 0 };
+        for step in &linked.steps[done..] {
             match (step.opcode, step.shifts) {
                 (Opcode::In, _) => strip.drain(step, &mut tile.accumulators[step.input].due()[first..]),
                 (_, [NONE, NONE, NONE]) => strip.execute::<NONE>(step, clock, spikes),
@@ -54,6 +55,8 @@ pub(super) fn run<S: Simd>(
                 (Opcode::Add | Opcode::Sub, [LEFT, NONE, _]) => strip.sum::<LEFT, NONE>(step),
                 (Opcode::Add | Opcode::Sub, [RIGHT, NONE, _]) => strip.sum::<RIGHT, NONE>(step),
                 (Opcode::Add | Opcode::Sub, [NONE, RIGHT, _]) => strip.sum::<NONE, RIGHT>(step),
+                (Opcode::Sel, [NONE, LEFT, NONE]) => strip.select::<LEFT, NONE>(step),
+                (Opcode::Sel, [NONE, NONE, RIGHT]) => strip.select::<NONE, RIGHT>(step),
                 _ => strip.execute::<{ LEFT | RIGHT }>(step, clock, spikes),
             }
         }
@@ -99,7 +102,7 @@ impl<S: Simd> Cursor<S> {
 
     #[inline(always)]
     fn write(&mut self, value: i32x16<S>) {
-        // SAFETY: as in `read`. A result is never a constant, and `run` holds the other memories mutably.
+        // SAFETY: as in `read`. `run` holds all three memories mutably, and a uniform result is written once.
         value.store_slice(unsafe { &mut (*self.at).0 });
         self.at = self.at.wrapping_add(1);
     }
@@ -125,8 +128,8 @@ impl<S: Simd> Strip<S> {
             simd: self.simd,
             at: self.bases[space].wrapping_add(address.index as usize * self.strides[space]),
             advance: usize::from(!address.uniform),
-            left: address.shift.max(0) as u32,
-            right: address.shift.min(0).unsigned_abs().into(),
+            left: address.left.into(),
+            right: address.right.into(),
         }
     }
 
@@ -163,16 +166,21 @@ impl<S: Simd> Strip<S> {
             Opcode::Eq => sweep!(self, step, |a 0, b 1| self.truth(a.simd_eq(b))),
             Opcode::Sel => sweep!(self, step, |when 0, yes 1, no 2| when.simd_eq(0).select(no, yes)),
             Opcode::Mul if drop == 0 => sweep!(self, step, |a 0, b 1| a * b),
+            // Knowing that so little is dropped saves a shift.
+            Opcode::Mul if drop <= 32 => {
+                sweep!(self, step, |a 0, b 1| product::<S, false>(a, b, drop.min(32)))
+            }
             Opcode::Mul => sweep!(self, step, |a 0, b 1| product::<S, false>(a, b, drop)),
             Opcode::Mulz => sweep!(self, step, |a 0, b 1| product::<S, true>(a, b, drop)),
             Opcode::Time => self.cursor(step.result).write(self.splat(clock.elapsed)),
             Opcode::Rand => self.draw(step, DrawKey::new(clock.random, clock.step, drop)),
             Opcode::St => {
-                let fitting = self.fitting(step);
-                let (mut value, mut result) = (self.cursor(step.operands[0]), self.cursor(step.result));
-                for vector in 0..self.vectors {
-                    result.write(self.fit(vector, value.read::<SHIFTS>(), &fitting));
-                }
+                let mut value = self.cursor(step.operands[0]);
+                self.store(
+                    step,
+                    #[inline(always)]
+                    |_| value.read::<SHIFTS>(),
+                );
             }
             Opcode::Fire | Opcode::Send => {
                 let fitting = self.fitting(step);
@@ -206,12 +214,43 @@ impl<S: Simd> Strip<S> {
     }
 
     #[inline(always)]
-    fn drain(&mut self, step: &Step, sums: &mut [Lanes]) {
-        let fitting = self.fitting(step);
+    fn select<const YES: u8, const NO: u8>(&mut self, step: &Step) {
+        let [mut when, mut yes, mut no] =
+            [self.cursor(step.operands[0]), self.cursor(step.operands[1]), self.cursor(step.operands[2])];
         let mut result = self.cursor(step.result);
-        for (vector, sums) in sums[..self.vectors].iter_mut().enumerate() {
-            let sum = i32x16::simd_from(self.simd, std::mem::take(sums).0);
-            result.write(self.fit(vector, sum, &fitting));
+        for _ in 0..if step.result.uniform { 1 } else { self.vectors } {
+            result.write(when.read::<NONE>().simd_eq(0).select(no.read::<NO>(), yes.read::<YES>()));
+        }
+    }
+
+    #[inline(always)]
+    fn drain(&mut self, step: &Step, sums: &mut [Lanes]) {
+        let (simd, sums) = (self.simd, &mut sums[..self.vectors]);
+        self.store(
+            step,
+            #[inline(always)]
+            |vector| i32x16::simd_from(simd, std::mem::take(&mut sums[vector]).0),
+        );
+    }
+
+    /// Writes what `fit` makes of the `value` of each vector in turn.
+    #[inline(always)]
+    fn store(&mut self, step: &Step, mut value: impl FnMut(usize) -> i32x16<S>) {
+        let (mut to, mut result) = (self.fitting(step), self.cursor(step.result));
+        // Clipping is rare, so values are only rounded at first, and their extremes kept.
+        let (mut least, mut most) = (to.least, to.most);
+        let down = to.shift.max(0) as u32;
+        for vector in 0..self.vectors {
+            let value = if down > 0 { rounded(value(vector), down) } else { value(vector) };
+            (least, most) = (SimdBase::min(least, value), SimdBase::max(most, value));
+            result.write(value);
+        }
+        if to.shift < 0 || !(least.simd_eq(to.least) & most.simd_eq(to.most)).all_true() {
+            to.shift = to.shift.min(0);
+            let (mut stored, mut result) = (self.cursor(step.result), self.cursor(step.result));
+            for vector in 0..self.vectors {
+                result.write(self.fit(vector, stored.read::<NONE>(), &to));
+            }
         }
     }
 
@@ -220,11 +259,7 @@ impl<S: Simd> Strip<S> {
         let mut numbers = self.cursor(Address { space: Space::Planes, ..Address::default() });
         let mut result = self.cursor(step.result);
         for _ in 0..self.vectors {
-            let mut lanes: [i32; LANES] = numbers.read::<NONE>().into();
-            for lane in &mut lanes {
-                *lane = key.draw(*lane as u32);
-            }
-            result.write(i32x16::simd_from(self.simd, lanes));
+            result.write(key.draw_each(numbers.read::<NONE>().cast_unsigned()).cast_signed());
         }
     }
 
@@ -259,11 +294,7 @@ impl<S: Simd> Strip<S> {
     fn fit(&mut self, vector: usize, value: i32x16<S>, to: &Fitting<S>) -> i32x16<S> {
         let (rounded, scaled) = match to.shift {
             0 => (value, value),
-            down @ 1.. => {
-                // Rounding the last bit separately cannot overflow.
-                let halves = value >> (down - 1) as u32;
-                (halves - (halves >> 1), halves - (halves >> 1))
-            }
+            down @ 1.. => (rounded(value, down as u32), rounded(value, down as u32)),
             up => (value, value << up.unsigned_abs()),
         };
         let (over, under) = (rounded.simd_gt(to.most), rounded.simd_lt(to.least));
@@ -273,6 +304,13 @@ impl<S: Simd> Strip<S> {
         self.saturations += u64::from(self.real(vector, (over | under).to_bitmask()).count_ones());
         over.select(self.splat(to.high), under.select(self.splat(to.low), scaled))
     }
+}
+
+/// `value` over 2^`down`, with halves rounded up. Rounding the last bit separately cannot overflow.
+#[inline(always)]
+fn rounded<S: Simd>(value: i32x16<S>, down: u32) -> i32x16<S> {
+    let halves = value >> (down - 1);
+    halves - (halves >> 1)
 }
 
 /// How values go into a format: the bounds of a rounded value, and what is stored beyond them.

@@ -25,8 +25,9 @@ pub(super) struct Address {
     pub(super) index: u32,
     /// Whether all neurons have the same value, which is then kept, and computed, for only one vector.
     pub(super) uniform: bool,
-    /// Left if positive.
-    pub(super) shift: i8,
+    /// At most one of the shifts is not 0.
+    pub(super) left: u8,
+    pub(super) right: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +35,6 @@ pub(super) struct Step {
     pub(super) opcode: Opcode,
     /// The way in which each operand is shifted.
     pub(super) shifts: [u8; 3],
-
     pub(super) result: Address,
     pub(super) operands: [Address; 3],
     pub(super) number: i32,
@@ -51,13 +51,16 @@ pub(super) struct Linked {
     pub(super) plane_count: usize,
     pub(super) registers: usize,
     pub(super) steps: Vec<Step>,
-    /// Each with its operand's shift applied.
+    /// How many steps at the start work on constants alone, and whether their results are up to date.
+    pub(super) prologue: usize,
+    pub(super) is_prepared: bool,
+    /// Each with its operand's shift applied, and the results of the prologue.
     pub(super) constants: Vec<Lanes>,
     operands: Vec<Operand<usize>>,
     /// For each field without a word, its value.
     uniform: Vec<i32>,
-    /// While linking: for each register that holds a value shared by all neurons, the spare one that stands in for it.
-    stand_ins: Vec<Option<u32>>,
+    /// While linking: for each register that holds a value shared by all neurons, the place that stands in for it.
+    stand_ins: Vec<Option<(Space, u32)>>,
 }
 
 impl Linked {
@@ -81,12 +84,18 @@ impl Linked {
             program,
             planes,
             steps: Vec::new(),
+            prologue: 0,
+            is_prepared: false,
             constants: Vec::new(),
             operands: Vec::new(),
             uniform,
             stand_ins: vec![None; 256],
         };
         linked.steps = code.iter().map(|instruction| linked.step(instruction, population)).collect();
+        // Each constant is written once, so those that are worked out can move ahead of the rest.
+        let is_constant = |step: &Step| step.result.space == Space::Constants;
+        linked.steps.sort_by_key(|step| !is_constant(step));
+        linked.prologue = linked.steps.partition_point(is_constant);
         linked.fill_constants();
         linked
     }
@@ -99,10 +108,21 @@ impl Linked {
             .zip(&instruction.operands)
             .for_each(|(address, &operand)| *address = self.address(operand));
         if let Some(register) = instruction.register {
+            let read = &operands[..instruction.operands.len()];
             let is_shared = !matches!(instruction.opcode, Opcode::In | Opcode::Rand)
-                && operands[..instruction.operands.len()].iter().all(|address| address.uniform);
-            self.stand_ins[usize::from(register)] = is_shared.then_some(self.registers as u32);
-            self.registers += usize::from(is_shared);
+                && read.iter().all(|address| address.uniform);
+            let is_constant = instruction.opcode != Opcode::Time
+                && read.iter().all(|address| address.space == Space::Constants);
+            self.stand_ins[usize::from(register)] = is_shared.then(|| {
+                if is_constant {
+                    return (
+                        Space::Constants,
+                        self.add_constant(Operand { place: Place::Literal(0), shift: 0 }),
+                    );
+                }
+                self.registers += 1;
+                (Space::Registers, self.registers as u32 - 1)
+            });
         }
         let register = Place::Register(instruction.register.unwrap_or(0));
         let (place, format): (_, Format) = match instruction.opcode {
@@ -112,12 +132,11 @@ impl Linked {
         };
         Step {
             opcode: instruction.opcode,
-            shifts: operands.map(|address| match address.shift {
-                0 => NONE,
-                1.. => LEFT,
+            shifts: operands.map(|address| match (address.left, address.right) {
+                (0, 0) => NONE,
+                (_, 0) => LEFT,
                 _ => RIGHT,
             }),
-
             result: self.address(Operand { place, shift: 0 }),
             operands,
             number: instruction.number,
@@ -127,31 +146,37 @@ impl Linked {
     }
 
     fn address(&mut self, operand: Operand<usize>) -> Address {
-        let shift = operand.shift as i8;
+        let [left, right] = [operand.shift, -operand.shift].map(|shift| shift.max(0) as u8);
         let plane = if let Place::Field(field) = operand.place { self.planes[field] } else { None };
         match (operand.place, plane) {
             (Place::Register(index), _) => {
                 let stand_in = self.stand_ins[usize::from(index)];
-                {
-                    Address {
-                        space: Space::Registers,
-                        index: stand_in.unwrap_or(index.into()),
-                        uniform: stand_in.is_some(),
-                        shift,
-                    }
-                }
+                let (space, index) = stand_in.unwrap_or((Space::Registers, index.into()));
+                Address { space, index, uniform: stand_in.is_some(), left, right }
             }
-            (_, Some(plane)) => Address { space: Space::Planes, index: plane as u32, uniform: false, shift },
-            _ => {
-                self.operands.push(operand);
-                Address {
-                    space: Space::Constants,
-                    index: self.operands.len() as u32 - 1,
-                    uniform: true,
-                    shift: 0,
-                }
+            (_, Some(plane)) => {
+                Address { space: Space::Planes, index: plane as u32, uniform: false, left, right }
             }
+            _ => Address {
+                space: Space::Constants,
+                index: self.add_constant(operand),
+                uniform: true,
+                left: 0,
+                right: 0,
+            },
         }
+    }
+
+    fn add_constant(&mut self, operand: Operand<usize>) -> u32 {
+        self.operands.push(operand);
+        self.operands.len() as u32 - 1
+    }
+
+    /// The value of a field that has no word.
+    #[inline(always)]
+    pub(super) fn constant(&self, field: usize) -> Option<f64> {
+        let format = self.program.target.fields[field].format;
+        self.planes[field].is_none().then(|| format.decode(self.uniform[field]))
     }
 
     pub(super) fn set_constant(&mut self, field: usize, value: f64) {
@@ -160,6 +185,7 @@ impl Linked {
     }
 
     fn fill_constants(&mut self) {
+        self.is_prepared = false;
         self.constants.clear();
         self.constants.extend(self.operands.iter().map(|operand| {
             let raw = match operand.place {

@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::Simd;
-use lava_core::internal::MAX_ELAPSED;
-use lava_core::internal::kernel::{Vectorised, Vectors};
+use lava_core::internal::kernel::{Gate, Vectorised, Vectors};
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Event, Message, Outbox, Shard, Slot, Snapshot, events_of};
 use lava_core::internal::table::SynapseTable;
+use lava_core::internal::{DrawKey, MAX_ELAPSED};
 use lava_core::{Error, Result};
 
 use super::axons::Axons;
@@ -24,6 +24,7 @@ struct Tenant {
     population: usize,
     linked: Linked,
     graded: bool,
+    gate: Option<Gate>,
     /// Each of its tiles as a core of the shard and a place there, by rising rank.
     tiles: Vec<(usize, usize)>,
     axons: Axons,
@@ -76,6 +77,7 @@ impl ChipShard {
                     population: resident.population,
                     linked: Linked::new(program.clone(), population),
                     graded: program.is_graded(),
+                    gate: Gate::of(population).filter(|_| population.microcode.is_none()),
                     tiles,
                     axons: Axons::new(&chip, population.output),
                 });
@@ -213,9 +215,25 @@ impl Vectorised for Update<'_> {
                 );
             }
             let clock = Clock { random: &population.random, step, elapsed };
+            let gate = tenant.gate.and_then(|gate| {
+                let bound = gate.bound(tenant.linked.constant(gate.param)?)?;
+                Some((DrawKey::new(&population.random, step, gate.draw), bound))
+            });
             for &(core, tile) in &tenant.tiles {
                 let tile = &mut shard.cores[core].tiles[tile];
-                interpreter::run(simd, &tenant.linked, tile, &mut shard.registers, &clock, &mut shard.spikes);
+                if let Some((key, bound)) = gate
+                    && !tile.may_fire(simd, key, bound)
+                {
+                    continue;
+                }
+                interpreter::run(
+                    simd,
+                    &mut tenant.linked,
+                    tile,
+                    &mut shard.registers,
+                    &clock,
+                    &mut shard.spikes,
+                );
                 tile.spikes += shard.spikes.len() as u64;
                 for (place, payload) in shard.spikes.drain(..) {
                     let index = tile.neurons()[place as usize] as u32;

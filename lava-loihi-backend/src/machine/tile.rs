@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use fearless_simd::{i32x16, prelude::*};
 use lava_core::Format;
+use lava_core::internal::DrawKey;
+use lava_core::internal::kernel::Gate;
 use lava_core::internal::plan::Column;
 
 use super::accumulator::Accumulator;
@@ -80,6 +83,18 @@ impl Tile {
     /// The neurons' numbers, which rise.
     pub(super) fn neurons(&self) -> &[i32] {
         self.plane(0)
+    }
+
+    /// Whether the gate of its program admits any neuron.
+    #[inline(always)]
+    pub(super) fn may_fire<S: Simd>(&self, simd: S, key: DrawKey, bound: u32) -> bool {
+        for numbers in &self.planes[..self.width] {
+            let neurons = i32x16::simd_from(simd, numbers.0).cast_unsigned();
+            if Gate::admits(key, DrawKey::scramble_each(neurons), bound) {
+                return true;
+            }
+        }
+        false
     }
 
     pub(super) fn write(&mut self, plane: usize, values: &Column, format: Format) {

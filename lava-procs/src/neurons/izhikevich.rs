@@ -63,8 +63,10 @@ lava_core::neuron! {
     fn update(n, step) {
         let (v, u, dt) = (n.v, n.u, step.dt_ms());
         n.i_syn = n.i_syn.decay(n.synaptic_decay) + n.a_in;
-        n.v += (v * v * 0.04 + v * 5.0 + 140.0 - u + n.i_const + n.i_syn * n.dopamine_gain) * dt;
-        n.u += (v * n.b - u) * n.a * dt;
+        // Gathered by state, so that neurons which share their parameters need each coefficient only once.
+        let (bias, gain, rate) = ((n.i_const + 140.0) * dt, n.dopamine_gain * dt, n.a * dt);
+        n.v = (v * (0.04 * dt) + (1.0 + 5.0 * dt)) * v + (bias - u * dt) + n.i_syn * gain;
+        n.u = u * (1.0 - rate) + v * (rate * n.b);
         let fired = n.v.gt(30.0);
         n.v.set_where(fired, n.c);
         n.u.set_where(fired, n.u + n.d);

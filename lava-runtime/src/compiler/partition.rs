@@ -14,7 +14,7 @@ const ALIGNMENT: usize = 16;
 /// A population is split only into slices that take at least this long a step.
 const MIN_SLICE_NS: f64 = 150.0;
 /// A worker must have this much to do between two meetings for a meeting to be worth its time.
-const MIN_EPOCH_NS: f64 = 1200.0;
+const MIN_EPOCH_NS: f64 = 400.0;
 
 // A rough model of the cost of a step. It decides speed, never results.
 const NEURON_NS: f64 = 0.8;

@@ -3,6 +3,8 @@
 //! What waits is a reference to a group of synapses, not their weights. So the only array that synapses write is
 //! the input itself, which stays in the cache, and the groups that come next are known in time to prefetch them.
 
+use std::ops::Range;
+
 use fearless_simd::Simd;
 use lava_core::internal::kernel::{Scalar, Vectorised};
 use lava_core::internal::shard::Event;
@@ -24,8 +26,12 @@ struct Due {
 /// All the fixed synapses of a slice.
 pub(super) struct Delivery<T> {
     pub(super) storages: Vec<Storage<T>>,
-    /// What is due in each step to come, in the order of sending. The length is a power of two.
+    /// What is due in each step to come, at each input, in the order of sending. Taking one input at a time keeps
+    /// more of its array in the first-level cache.
     queues: Vec<Vec<Due>>,
+    inputs: usize,
+    /// One less than the steps that have queues, which are a power of two.
+    mask: usize,
     /// For codings that are not linear.
     sums: Vec<f64>,
     pub(super) saturations: u64,
@@ -34,8 +40,12 @@ pub(super) struct Delivery<T> {
 impl<T: Scalar> Delivery<T> {
     pub(super) fn new(storages: Vec<Storage<T>>, neurons: usize, max_delay: usize) -> Self {
         let needs_sums = storages.iter().any(|storage| !storage.coding.is_linear());
+        let inputs = storages.iter().map(|storage| storage.input + 1).max().unwrap_or(0);
+        let steps = (max_delay + 1).next_power_of_two();
         Self {
-            queues: vec![Vec::new(); (max_delay + 1).next_power_of_two()],
+            queues: vec![Vec::new(); steps * inputs],
+            inputs,
+            mask: steps - 1,
             sums: vec![0.0; if needs_sums { neurons } else { 0 }],
             saturations: 0,
             storages,
@@ -45,38 +55,43 @@ impl<T: Scalar> Delivery<T> {
     /// Queues what `spikes` of one step send through a storage, unless it would arrive before step `from`.
     #[inline(always)]
     pub(super) fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64) {
-        let (synapses, mask) = (&self.storages[storage as usize], self.queues.len() - 1);
-        spikes[1..].iter().for_each(|spike| synapses.prefetch_row(spike.index as usize));
+        let (synapses, mask) = (&self.storages[storage as usize], self.mask);
         for spike in spikes {
             let (payload, clipped) = synapses.coding.payload(spike.value);
-            synapses.for_each_group(spike.index as usize, |group| {
-                let arrival = spike.step + 1 + u64::from(group.delay);
-                if arrival >= from {
-                    // Delivery cannot look ahead to the first groups of a queue.
-                    if self.queues[arrival as usize & mask].len() < LOOKAHEAD {
-                        synapses.prefetch(group);
+            synapses.for_each_group(
+                spike.index as usize,
+                #[inline(always)]
+                |group| {
+                    let arrival = spike.step + 1 + u64::from(group.delay);
+                    if arrival >= from {
+                        let queue =
+                            &mut self.queues[(arrival as usize & mask) * self.inputs + synapses.input];
+                        // Delivery cannot look ahead to the first groups of a queue.
+                        if queue.len() < LOOKAHEAD {
+                            synapses.prefetch(group);
+                        }
+                        queue.push(Due { group, storage, sent: spike.step as u32, payload });
                     }
-                    self.queues[arrival as usize & mask].push(Due {
-                        group,
-                        storage,
-                        sent: spike.step as u32,
-                        payload,
-                    });
-                }
-                if clipped {
-                    let weights =
-                        synapses.weights.iter().skip(group.weights as usize).take(group.len as usize);
-                    self.saturations += (group.len as usize
-                        - weights.filter(|&&weight| weight == T::default()).count())
-                        as u64;
-                }
-            });
+                    if clipped {
+                        self.saturations +=
+                            synapses.weights_of(group).filter(|&weight| weight != T::default()).count()
+                                as u64;
+                    }
+                },
+            );
         }
     }
 
     #[inline(always)]
     pub(super) fn is_due(&self, step: u64) -> bool {
-        !self.queues[step as usize & (self.queues.len() - 1)].is_empty()
+        self.queues[self.slot(step)].iter().any(|queue| !queue.is_empty())
+    }
+
+    /// The queues of a step.
+    #[inline(always)]
+    fn slot(&self, step: u64) -> Range<usize> {
+        let first = (step as usize & self.mask) * self.inputs;
+        first..first + self.inputs
     }
 
     pub(super) fn clear(&mut self) {
@@ -96,32 +111,38 @@ impl<T: Scalar> Vectorised for Deliver<'_, T> {
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) {
+        let slot = self.delivery.slot(self.step);
         let Delivery { storages, queues, sums, .. } = self.delivery;
-        let slot = self.step as usize & (queues.len() - 1);
-        let queue = &mut queues[slot];
-        for (place, due) in queue.iter().enumerate() {
-            if let Some(ahead) = queue.get(place + LOOKAHEAD) {
-                storages[ahead.storage as usize].prefetch(ahead.group);
+        for queue in &mut queues[slot] {
+            deliver(queue, storages, self.arrays, sums);
+            queue.clear();
+        }
+    }
+}
+
+#[inline(always)]
+fn deliver<T: Scalar>(queue: &[Due], storages: &[Storage<T>], arrays: &mut [T], sums: &mut [f64]) {
+    for (place, due) in queue.iter().enumerate() {
+        if let Some(ahead) = queue.get(place + LOOKAHEAD) {
+            storages[ahead.storage as usize].prefetch(ahead.group);
+        }
+        let storage = &storages[due.storage as usize];
+        let input = &mut arrays[storage.offset..][..storage.target_count()];
+        if !T::FIXED || storage.coding.is_linear() {
+            if due.payload == 1.0 {
+                spread(storage, due.group, input, T::plus);
+            } else {
+                let payload = T::from_f64(due.payload);
+                spread(storage, due.group, input, |sum, weight| sum.plus(weight.times(payload)));
             }
-            let storage = &storages[due.storage as usize];
-            let input = &mut self.arrays[storage.offset..][..storage.target_count()];
-            if !T::FIXED || storage.coding.is_linear() {
-                if due.payload == 1.0 {
-                    spread(storage, due.group, input, T::plus);
-                } else {
-                    let payload = T::from_f64(due.payload);
-                    spread(storage, due.group, input, |sum, weight| sum.plus(weight.times(payload)));
-                }
-                continue;
-            }
-            spread(storage, due.group, sums, |sum, weight| sum + weight.to_f64() * due.payload);
-            if queue.get(place + 1).is_none_or(|next| (next.storage, next.sent) != (due.storage, due.sent)) {
-                for (value, sum) in input.iter_mut().zip(sums.iter_mut()).filter(|(_, sum)| **sum != 0.0) {
-                    *value = value.plus(T::from_f64(storage.coding.deposit(std::mem::take(sum))));
-                }
+            continue;
+        }
+        spread(storage, due.group, sums, |sum, weight| sum + weight.to_f64() * due.payload);
+        if queue.get(place + 1).is_none_or(|next| (next.storage, next.sent) != (due.storage, due.sent)) {
+            for (value, sum) in input.iter_mut().zip(sums.iter_mut()).filter(|(_, sum)| **sum != 0.0) {
+                *value = value.plus(T::from_f64(storage.coding.deposit(std::mem::take(sum))));
             }
         }
-        queue.clear();
     }
 }
 
@@ -130,9 +151,10 @@ impl<T: Scalar> Vectorised for Deliver<'_, T> {
 fn spread<T: Scalar, U: Copy>(storage: &Storage<T>, group: Group, sums: &mut [U], add: impl Fn(U, T) -> U) {
     let (start, len) = (group.targets as usize, group.len as usize);
     let weights = || &storage.weights[group.weights as usize..][..len];
+    let shared_weight = group.shared.then(|| storage.weights[group.weights as usize]);
     if group.dense {
         let sums = &mut sums[start..][..len];
-        match storage.shared_weight {
+        match shared_weight {
             Some(weight) => sums.iter_mut().for_each(|sum| *sum = add(*sum, weight)),
             None => sums.iter_mut().zip(weights()).for_each(|(sum, &weight)| *sum = add(*sum, weight)),
         }
@@ -145,7 +167,7 @@ fn spread<T: Scalar, U: Copy>(storage: &Storage<T>, group: Group, sums: &mut [U]
         *sum = add(*sum, weight);
     };
     let targets = &storage.targets()[start..][..len];
-    match storage.shared_weight {
+    match shared_weight {
         Some(weight) => targets.iter().for_each(|&target| add_at(target, weight)),
         None => targets.iter().zip(weights()).for_each(|(&target, &weight)| add_at(target, weight)),
     }

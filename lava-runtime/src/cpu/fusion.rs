@@ -1,4 +1,4 @@
-//! Joins small populations that are alike into one slice, so that a step takes one pass over them all.
+//! Joins populations that are alike into one slice, so that a step takes one pass over them all.
 
 use lava_core::Precision;
 use lava_core::internal::plan::{Column, Plan, Population};
@@ -6,49 +6,59 @@ use lava_core::internal::trace::Op;
 
 use crate::compiler::partition::Share;
 
-/// Above this size, a pass of its own costs a population less than having its parameters spelled out for each neuron.
-const MAX_MEMBER: usize = 48;
-/// A joined slice should stay in the first-level cache.
-const MAX_JOINED: usize = 1024;
-/// The unfilled groups that a population is tried against, which keeps the search linear.
+/// Above this size, a run of its own costs a population less than having its parameters spelled out for each neuron.
+const MAX_PACKED: usize = 32;
+/// A joined slice should stay well inside the second-level cache. With its padding it must stay below 2^16 places.
+const MAX_JOINED: usize = 4096;
+/// The unfilled slices that a population is tried against, which keeps the search linear.
 const MAX_OPEN: usize = 16;
 
-/// The shares of each slice. `incoming` lists the projections into each population.
-pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>]) -> Vec<Vec<&'a Share>> {
-    // Each open group with its size.
-    let (mut groups, mut open): (Vec<Vec<&Share>>, Vec<(usize, usize)>) = Default::default();
-    for share in shares {
+/// The runs of a slice. Each is one share, or several small populations with no padding between them.
+pub(super) type Runs<'a> = Vec<Vec<&'a Share>>;
+
+/// The runs of each slice, in the order of the plan. `incoming` lists the projections into each population.
+pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>]) -> Vec<Runs<'a>> {
+    // Random numbers are drawn by run.
+    let packs = |share: &Share| {
         let population = &plan.populations[share.population];
-        // Random numbers, saturations and the rest are kept by population.
-        let may_join = share.neurons.len() == population.size
-            && population.size <= MAX_MEMBER
+        share.neurons.len() == population.size
+            && population.size <= MAX_PACKED
+            && !population.trace.ops.iter().any(|op| matches!(op, Op::Random(_)))
+    };
+    // Each open slice with its last population and its size.
+    let (mut slices, mut open): (Vec<Runs>, Vec<(usize, usize, usize)>) = Default::default();
+    for share in shares {
+        let (population, size) = (&plan.populations[share.population], share.neurons.len().max(8));
+        // Formats, saturations and the rest are kept by slice.
+        let may_join = size < MAX_JOINED
             && population.precision != Precision::Fixed
             && population.direct.is_empty()
-            && !population.trace.ops.iter().any(|op| matches!(op, Op::Random(_)))
-            && incoming[share.population]
-                .iter()
-                .all(|&projection| plan.projections[projection].adjustable.is_none());
-        let suits = |&&mut (group, size): &&mut (usize, usize)| {
-            let first = &plan.populations[groups[group][0].population];
-            size + population.size <= MAX_JOINED
-                && (first.precision, first.stage) == (population.precision, population.stage)
-                && first.dynamics.is_like(&*population.dynamics)
+            && incoming[share.population].iter().all(|&index| plan.projections[index].adjustable.is_none());
+        let suits = |&&mut (_, last, filled): &&mut (usize, usize, usize)| {
+            let other = &plan.populations[last];
+            filled + size <= MAX_JOINED
+                && last != share.population
+                && (other.precision, other.stage) == (population.precision, population.stage)
+                && other.dynamics.is_like(&*population.dynamics)
         };
-        if let Some((group, size)) =
-            open.iter_mut().rev().take(if may_join { MAX_OPEN } else { 0 }).find(suits)
-        {
-            *size += population.size;
-            groups[*group].push(share);
-        } else {
-            open.extend(may_join.then_some((groups.len(), population.size)));
-            groups.push(vec![share]);
+        let found = open.iter_mut().rev().take(if may_join { MAX_OPEN } else { 0 }).find(suits);
+        let Some((slice, last, filled)) = found else {
+            open.extend(may_join.then_some((slices.len(), share.population, size)));
+            slices.push(vec![vec![share]]);
+            continue;
+        };
+        (*last, *filled) = (share.population, *filled + size);
+        match slices[*slice].last_mut() {
+            Some(run) if packs(run[0]) && packs(share) => run.push(share),
+            _ => slices[*slice].push(vec![share]),
         }
     }
-    groups
+    slices
 }
 
 /// One population with the neurons of all these, in order.
-pub(super) fn joined(members: &[&Population]) -> Population {
+pub(super) fn packed(plan: &Plan, shares: &[&Share]) -> Population {
+    let members: Vec<&Population> = shares.iter().map(|share| &plan.populations[share.population]).collect();
     let join = |columns: fn(&Population) -> &[Column]| {
         let values = |field: usize| {
             members

@@ -1,7 +1,9 @@
 //! The CPU backend: slices of populations, each with the synapses that end in it.
 
+mod adjustable;
 mod delivery;
 mod fusion;
+mod merging;
 mod slice;
 mod storage;
 
@@ -15,7 +17,12 @@ use lava_core::{Precision, Result};
 use rayon::prelude::*;
 
 use crate::compiler::partition::Share;
+use fusion::Runs;
 use slice::{AnySlice, Slice};
+
+/// In spikes: the fewest in an epoch that are worth prefetching for, and how far ahead to do so.
+const MIN_PREFETCHED: usize = 8;
+const PREFETCH_LEAD: usize = 16;
 
 /// One worker's slices.
 pub(crate) struct CpuShard {
@@ -40,11 +47,11 @@ impl CpuShard {
             .enumerate()
             .for_each(|(index, projection)| incoming[projection.population].push(index));
         let groups = fusion::group(plan, shares, &incoming);
-        let build = |shares: &Vec<&Share>| -> Result<Box<dyn AnySlice>> {
-            Ok(match plan.populations[shares[0].population].precision {
-                Precision::Fixed => Box::new(Slice::<i32>::build(plan, shares, &incoming, vectors)?),
-                Precision::F32 => Box::new(Slice::<f32>::build(plan, shares, &incoming, vectors)?),
-                _ => Box::new(Slice::<f64>::build(plan, shares, &incoming, vectors)?),
+        let build = |runs: &Runs| -> Result<Box<dyn AnySlice>> {
+            Ok(match plan.populations[runs[0][0].population].precision {
+                Precision::Fixed => Box::new(Slice::<i32>::build(plan, runs, &incoming, vectors)?),
+                Precision::F32 => Box::new(Slice::<f32>::build(plan, runs, &incoming, vectors)?),
+                _ => Box::new(Slice::<f64>::build(plan, runs, &incoming, vectors)?),
             })
         };
         let mut shard = Self {
@@ -52,25 +59,20 @@ impl CpuShard {
             slices: groups.par_iter().map(build).collect::<Result<_>>()?,
             by_stage: vec![Vec::new(); plan.stages],
             by_population: vec![Vec::new(); plan.populations.len()],
-            first_populations: groups.iter().map(|shares| shares[0].population).collect(),
+            first_populations: groups.iter().map(|runs| runs[0][0].population).collect(),
             listeners: vec![Vec::new(); plan.channels.len()],
             adjustable: Vec::new(),
         };
-        for (slice, shares) in groups.iter().enumerate() {
-            shard.by_stage[plan.populations[shares[0].population].stage].push(slice);
-            shares.iter().for_each(|share| shard.by_population[share.population].push(slice));
-            let projections = shares
-                .iter()
-                .flat_map(|share| &incoming[share.population])
-                .map(|&index| &plan.projections[index]);
-            for (storage, projection) in
-                projections.clone().filter(|projection| projection.adjustable.is_none()).enumerate()
-            {
-                shard.listeners[projection.source as usize].push((slice as u32, storage as u32));
+        for (slice, runs) in groups.iter().enumerate() {
+            let first = runs[0][0].population;
+            shard.by_stage[plan.populations[first].stage].push(slice);
+            runs.iter().flatten().for_each(|share| shard.by_population[share.population].push(slice));
+            for (storage, source) in shard.slices[slice].sources().into_iter().enumerate() {
+                shard.listeners[source as usize].push((slice as u32, storage as u32));
             }
-            shard.adjustable.extend(
-                projections.into_iter().any(|projection| projection.adjustable.is_some()).then_some(slice),
-            );
+            if incoming[first].iter().any(|&index| plan.projections[index].adjustable.is_some()) {
+                shard.adjustable.push(slice);
+            }
         }
         Ok(shard)
     }
@@ -87,12 +89,23 @@ impl CpuShard {
     }
 
     /// Queues the fixed synapses of `events`, leaving out what would arrive before step `from`.
-    #[inline]
+    #[inline(always)]
     fn enqueue(&mut self, events: &[Event], from: u64) {
-        for spikes in events.chunk_by(|a, b| (a.step, a.channel) == (b.step, b.channel)) {
+        // The events whose rows have been asked for, and those that have been queued.
+        let (mut asked, mut done) = (if events.len() < MIN_PREFETCHED { events.len() } else { 0 }, 0);
+        while done < events.len() {
+            while asked < events.len().min(done + PREFETCH_LEAD) {
+                let spikes = first_batch(&events[asked..]);
+                for &(slice, storage) in &self.listeners[spikes[0].channel as usize] {
+                    self.slices[slice as usize].prefetch(storage, spikes);
+                }
+                asked += spikes.len();
+            }
+            let spikes = first_batch(&events[done..]);
             for &(slice, storage) in &self.listeners[spikes[0].channel as usize] {
                 self.slices[slice as usize].enqueue(storage, spikes, from);
             }
+            done += spikes.len();
         }
     }
 
@@ -102,6 +115,12 @@ impl CpuShard {
             Slot::Synaptic { projection, .. } => self.plan.projections[projection].population,
         }
     }
+}
+
+/// The leading events that are of one step and channel.
+#[inline(always)]
+fn first_batch(events: &[Event]) -> &[Event] {
+    events.chunk_by(|a, b| (a.step, a.channel) == (b.step, b.channel)).next().unwrap_or_default()
 }
 
 impl Shard for CpuShard {

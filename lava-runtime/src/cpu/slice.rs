@@ -1,4 +1,4 @@
-//! A run of one population's neurons, or several small populations, with everything that feeds them.
+//! Neurons of one population, or of several that are alike, with everything that feeds them.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,12 +8,13 @@ use lava_core::internal::MAX_ELAPSED;
 use lava_core::internal::kernel::{Block, Dynamics, Part, Scalar, Tick, Vectorised, Vectors};
 use lava_core::internal::plan::{Column, Plan};
 use lava_core::internal::shard::{Event, Slot, Snapshot, events_of, overlap};
-use lava_core::internal::table::SynapseTable;
-use lava_core::{Error, Random, Result};
+use lava_core::{Error, Result};
 use rayon::prelude::*;
 
+use super::adjustable::{StepTable, Table};
 use super::delivery::{Deliver, Delivery};
-use super::fusion;
+use super::fusion::{self, Runs};
+use super::merging::{self, Piece};
 use super::storage::Storage;
 use crate::compiler::guarded;
 use crate::compiler::partition::Share;
@@ -25,6 +26,9 @@ const SWEEP_INTERVAL: u64 = 64;
 /// A `Slice` of any precision. The methods are those of `Shard`, for one slice.
 pub(super) trait AnySlice: Send {
     fn advance(&mut self, steps: Range<u64>, heard: &[Event], out: &mut Vec<Event>) -> Result<()>;
+    /// The channel that feeds each storage.
+    fn sources(&self) -> Vec<u32>;
+    fn prefetch(&self, storage: u32, spikes: &[Event]);
     fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64);
     fn step_tables(&mut self, steps: Range<u64>, heard: &[Event]);
     fn check_finite(&self, step: u64) -> Result<()>;
@@ -41,7 +45,6 @@ pub(super) struct Slice<T> {
     block: Block<T>,
     delivery: Delivery<T>,
     dynamics: Arc<dyn Dynamics>,
-    random: Random,
     vectors: Vectors,
     origin: u64,
     direct: Vec<(usize, u32)>,
@@ -49,6 +52,8 @@ pub(super) struct Slice<T> {
     plan: Arc<Plan>,
     /// In the order of the plan. Several have neither tables nor direct input.
     members: Vec<Member>,
+    /// The members of each run of the block.
+    runs: Vec<Range<usize>>,
 }
 
 struct Member {
@@ -57,49 +62,40 @@ struct Member {
     part: Part,
 }
 
-/// Synapses that can change. A spike takes the weight that they have when it is sent, so the weights wait here.
-struct Table<T> {
-    synapses: SynapseTable,
-    source: u32,
-    input: usize,
-    /// A row of the slice's neurons for each step to come.
-    waiting: Vec<T>,
-}
-
-impl<T> Table<T> {
-    /// Where checkpoints keep what is waiting.
-    fn key(&self) -> String {
-        format!("cpu/{}/waiting", self.synapses.projection())
-    }
+/// The one of `members` that holds a place of the block, and the index of that neuron in its population.
+#[inline(always)]
+fn neuron_at(members: &[Member], place: usize) -> (&Member, usize) {
+    let member = &members[members[1..].partition_point(|member| member.part.at <= place)];
+    (member, member.part.neurons.start + place - member.part.at)
 }
 
 impl<T: Scalar> Slice<T> {
     /// `incoming` lists the projections into each population.
     pub(super) fn build(
         plan: &Arc<Plan>,
-        shares: &[&Share],
+        runs: &Runs<'_>,
         incoming: &[Vec<usize>],
         vectors: Vectors,
     ) -> Result<Self> {
-        let (mut members, mut len) = (Vec::new(), 0);
-        for Share { population, neurons } in shares {
-            members.push(Member {
-                population: *population,
-                output: plan.populations[*population].output,
-                part: Part { neurons: neurons.clone(), at: len },
-            });
-            len += neurons.len();
+        let packed: Vec<_> =
+            runs.iter().map(|run| (run.len() > 1).then(|| fusion::packed(plan, run))).collect();
+        let shares = runs.iter().zip(&packed).map(|(run, packed)| match packed {
+            Some(population) => (population, 0..population.size),
+            None => (&plan.populations[run[0].population], run[0].neurons.clone()),
+        });
+        let (block, mut members) = (Block::new(&shares.collect::<Vec<_>>()), Vec::new());
+        let mut ranges = Vec::new();
+        for (index, run) in runs.iter().enumerate() {
+            ranges.push(members.len()..members.len() + run.len());
+            let mut at = block.part(index).at;
+            for &&Share { population, ref neurons } in run {
+                let (output, part) =
+                    (plan.populations[population].output, Part { neurons: neurons.clone(), at });
+                members.push(Member { population, output, part });
+                at += neurons.len();
+            }
         }
-        let population = &plan.populations[members[0].population];
-        let block = match shares {
-            [only] => Block::new(population, only.neurons.clone()),
-            _ => Block::new(
-                &fusion::joined(&Vec::from_iter(
-                    members.iter().map(|member| &plan.populations[member.population]),
-                )),
-                0..len,
-            ),
-        };
+        let (population, len) = (&plan.populations[members[0].population], block.places());
         let projections = members
             .iter()
             .flat_map(|member| incoming[member.population].iter().map(|&index| (index, &member.part)));
@@ -108,21 +104,17 @@ impl<T: Scalar> Slice<T> {
         let max_delay = |index: usize| plan.projections[index].wiring.summary().delays.1 as usize;
         let storage = |&(index, part): &(usize, &Part)| {
             let offset = block.input_offset(plan.projections[index].input) + part.at;
-            guarded(&plan.projections[index].name, 0, || {
-                Storage::build(plan, index, part.neurons.clone(), offset)
+            let build = || Storage::build(plan, index, part.neurons.clone(), offset);
+            Ok(Piece {
+                storage: guarded(&plan.projections[index].name, 0, build)?,
+                projection: index,
+                at: part.at,
             })
         };
         let table = |&(index, part): &(usize, &Part)| {
-            Ok(Table {
-                synapses: guarded(&plan.projections[index].name, 0, || {
-                    SynapseTable::new(plan, index, part.neurons.clone())
-                })?,
-                source: plan.projections[index].source,
-                input: plan.projections[index].input,
-                waiting: vec![T::default(); len * (max_delay(index) + 1)],
-            })
+            guarded(&plan.projections[index].name, 0, || Table::new(plan, index, part.neurons.clone()))
         };
-        let storages = fixed.par_iter().map(storage).collect::<Result<_>>()?;
+        let storages = merging::merge(plan, fixed.par_iter().map(storage).collect::<Result<_>>()?, len);
         Ok(Self {
             delivery: Delivery::new(
                 storages,
@@ -132,20 +124,13 @@ impl<T: Scalar> Slice<T> {
             tables: adjustable.par_iter().map(table).collect::<Result<_>>()?,
             block,
             dynamics: population.dynamics.clone(),
-            random: population.random.clone(),
             vectors,
             origin: 0,
             direct: population.direct.clone(),
             plan: plan.clone(),
             members,
+            runs: ranges,
         })
-    }
-
-    /// The member that holds a place of the block, and the index of that neuron in its population.
-    #[inline(always)]
-    fn neuron_at(&self, place: usize) -> (&Member, usize) {
-        let member = &self.members[self.members[1..].partition_point(|member| member.part.at <= place)];
-        (member, member.part.neurons.start + place - member.part.at)
     }
 
     fn part_of(&self, population: usize) -> &Part {
@@ -154,13 +139,9 @@ impl<T: Scalar> Slice<T> {
 
     /// Adds what comes from tables and straight from the host in `step`.
     fn receive_the_rest(&mut self, step: u64, heard: &[Event]) {
-        let neurons = self.block.neurons();
+        let neurons = self.block.part(0).neurons;
         for table in &mut self.tables {
-            let row = (step % (table.waiting.len() / neurons.len()) as u64) as usize * neurons.len();
-            for (sum, waiting) in self.block.input_mut(table.input).iter_mut().zip(&mut table.waiting[row..])
-            {
-                *sum = sum.plus(std::mem::take(waiting));
-            }
+            table.release(step, self.block.input_mut(table.input));
         }
         for &(input, channel) in &self.direct {
             let format = self.block.formats().inputs[input];
@@ -177,7 +158,7 @@ impl<T: Scalar> Slice<T> {
 
     fn not_finite(&self, found: Option<(usize, usize)>, step: u64) -> Result<()> {
         let Some((field, place)) = found else { return Ok(()) };
-        let (member, neuron) = self.neuron_at(place);
+        let (member, neuron) = neuron_at(&self.members, place);
         let population = &self.plan.populations[member.population];
         let (process, var) = (population.name.clone(), population.layout.state[field].name.clone());
         Err(Error::NotFinite {
@@ -215,13 +196,11 @@ impl<T: Scalar> AnySlice for Slice<T> {
                 self.receive_the_rest(step, heard);
             }
             let elapsed = (step - self.origin).min(MAX_ELAPSED) as i32;
-            let tick = Tick { vectors: self.vectors, random: &self.random, step, elapsed };
-            if T::step(&*self.dynamics, &mut self.block, &tick) {
-                self.block.for_each_spike(|place, value| {
-                    let (member, index) = self.neuron_at(place);
-                    out.push(Event { step, channel: member.output, index: index as u32, value });
-                });
-            }
+            self.block.step(&*self.dynamics, &Tick { vectors: self.vectors, step, elapsed });
+            self.block.for_each_spike(|run, place, value| {
+                let (member, index) = neuron_at(&self.members[self.runs[run].clone()], place);
+                out.push(Event { step, channel: member.output, index: index as u32, value });
+            });
             if !T::FIXED && (step + 1).is_multiple_of(SWEEP_INTERVAL) {
                 let found = self.vectors.run(Sweep(&mut self.block));
                 if found.is_some() && outcome.is_ok() {
@@ -232,29 +211,22 @@ impl<T: Scalar> AnySlice for Slice<T> {
         outcome
     }
 
+    fn sources(&self) -> Vec<u32> {
+        self.delivery.storages.iter().map(|storage| storage.source).collect()
+    }
+
+    fn prefetch(&self, storage: u32, spikes: &[Event]) {
+        let storage = &self.delivery.storages[storage as usize];
+        spikes.iter().for_each(|spike| storage.prefetch_row(spike.index as usize));
+    }
+
     fn enqueue(&mut self, storage: u32, spikes: &[Event], from: u64) {
         self.delivery.enqueue(storage, spikes, from);
     }
 
     fn step_tables(&mut self, steps: Range<u64>, heard: &[Event]) {
-        let len = self.block.neurons().len();
-        for Table { synapses, source, waiting, .. } in &mut self.tables {
-            let waiting = waiting.as_mut_slice();
-            for step in steps.clone() {
-                let (next, end) = (((step + 1) % (waiting.len() / len) as u64) as usize * len, waiting.len());
-                let waiting = &mut *waiting;
-                let work = synapses.step(
-                    step,
-                    events_of(heard, step, *source),
-                    heard,
-                    move |target, delay, value| {
-                        let row = next + delay * len;
-                        let sum = &mut waiting[if row < end { row } else { row - end } + target];
-                        *sum = sum.plus(T::from_f64(value));
-                    },
-                );
-                self.block.saturations += work.saturations;
-            }
+        for table in &mut self.tables {
+            self.block.saturations += self.vectors.run(StepTable { table, steps: steps.clone(), heard });
         }
     }
 
@@ -295,35 +267,15 @@ impl<T: Scalar> AnySlice for Slice<T> {
     fn reset(&mut self, origin: u64) {
         self.origin = origin;
         self.delivery.clear();
-        for table in &mut self.tables {
-            table.synapses.reset(origin);
-            table.waiting.fill(T::default());
-        }
+        self.tables.iter_mut().for_each(|table| table.reset(origin));
     }
 
     fn save(&self, snapshot: &mut Snapshot) {
-        let (neurons, size) = (self.block.neurons(), self.plan.populations[self.members[0].population].size);
-        for table in &self.tables {
-            table.synapses.save(snapshot);
-            let saved = snapshot.array_mut(table.key(), table.waiting.len() / neurons.len() * size);
-            for (saved, row) in saved.chunks_mut(size).zip(table.waiting.chunks(neurons.len())) {
-                saved[neurons.clone()].iter_mut().zip(row).for_each(|(saved, value)| *saved = value.to_f64());
-            }
-        }
+        self.tables.iter().for_each(|table| table.save(snapshot));
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
-        let (neurons, size) = (self.block.neurons(), self.plan.populations[self.members[0].population].size);
-        for table in &mut self.tables {
-            table.synapses.restore(snapshot)?;
-            let saved = snapshot.array(&table.key(), table.waiting.len() / neurons.len() * size)?;
-            for (saved, row) in saved.chunks(size).zip(table.waiting.chunks_mut(neurons.len())) {
-                row.iter_mut()
-                    .zip(&saved[neurons.clone()])
-                    .for_each(|(value, &saved)| *value = T::from_f64(saved));
-            }
-        }
-        Ok(())
+        self.tables.iter_mut().try_for_each(|table| table.restore(snapshot))
     }
 
     fn saturations(&self) -> u64 {

@@ -1,4 +1,4 @@
-//! The fixed synapses of one projection onto one slice, stored by source and grouped by delay.
+//! The fixed synapses from one channel onto one input of a slice, stored by source and grouped by delay.
 
 use std::ops::Range;
 
@@ -22,15 +22,17 @@ pub(super) struct Group {
     pub(super) len: u32,
     pub(super) delay: u16,
     pub(super) dense: bool,
+    /// Whether all its synapses have the one weight at `weights`.
+    pub(super) shared: bool,
 }
 
 pub(super) struct Storage<T> {
+    pub(super) source: u32,
+    pub(super) input: usize,
     /// Where the inputs of its targets start in their block's arrays.
     pub(super) offset: usize,
     pub(super) coding: WeightCoding,
     pub(super) synapses: u64,
-    /// The weight of every synapse, where they are all equal. `weights` is then empty.
-    pub(super) shared_weight: Option<T>,
     /// In accumulator units if the coding is linear, and otherwise as stored.
     pub(super) weights: Vec<T>,
     /// Each is below `neurons.len()`, which delivery relies on for memory safety.
@@ -39,8 +41,17 @@ pub(super) struct Storage<T> {
     rows: Rows,
 }
 
+/// The groups of source s are `groups[starts[s]..starts[s + 1]]`.
+#[derive(Default)]
+pub(super) struct Lists<T> {
+    pub(super) starts: Vec<u32>,
+    pub(super) groups: Vec<Group>,
+    pub(super) targets: Vec<u16>,
+    pub(super) weights: Vec<T>,
+}
+
 enum Rows {
-    /// The groups of source s are `groups[starts[s]..starts[s + 1]]`.
+    /// As in `Lists`.
     Listed { starts: Vec<u32>, groups: Vec<Group> },
     /// The one group of each source, which may be empty.
     Single(Vec<Group>),
@@ -54,11 +65,13 @@ impl<T: Scalar> Storage<T> {
         let (coding, summary) = (projection.coding, projection.wiring.summary());
         let gain = if coding.is_linear() { coding.gain } else { 1.0 };
         let encode = |weight: f64| T::from_f64(coding.store(weight) * gain);
+        let shared = summary.weights.0 == summary.weights.1;
         let mut storage = Self {
+            source: projection.source,
+            input: projection.input,
             offset,
             coding,
             synapses: 0,
-            shared_weight: (summary.weights.0 == summary.weights.1).then(|| encode(summary.weights.0)),
             weights: Vec::new(),
             targets: Vec::new(),
             neurons: neurons.clone(),
@@ -69,15 +82,13 @@ impl<T: Scalar> Storage<T> {
             convolution
                 .check()
                 .map_err(|(parameter, reason)| Error::parameter(&projection.name, parameter, reason))?;
-            if storage.shared_weight.is_none() {
-                storage.weights = convolution
-                    .kernel
-                    .view()
-                    .permuted_axes([1, 2, 3, 0])
-                    .iter()
-                    .map(|&weight| encode(weight))
-                    .collect();
-            }
+            storage.weights = convolution
+                .kernel
+                .view()
+                .permuted_axes([1, 2, 3, 0])
+                .iter()
+                .map(|&weight| encode(weight))
+                .collect();
             storage.rows = Rows::Convolved(Box::new(convolution.clone()));
             let mut synapses = 0;
             (0..sources)
@@ -85,6 +96,7 @@ impl<T: Scalar> Storage<T> {
             return Ok(Self { synapses, ..storage });
         }
 
+        storage.weights.extend(shared.then(|| encode(summary.weights.0)));
         let (mut starts, mut groups, mut by_delay) =
             (Vec::with_capacity(sources + 1), Vec::new(), ByDelay::default());
         projection.visit_checked(sources, neurons, &mut |source, row| {
@@ -94,7 +106,7 @@ impl<T: Scalar> Storage<T> {
                 if summary.delays.0 == summary.delays.1 { row } else { by_delay.sort(row, summary.delays) };
             groups.extend(
                 row.chunk_by(|a, b| a.delay == b.delay)
-                    .filter_map(|synapses| storage.push_group(synapses, encode)),
+                    .filter_map(|synapses| storage.push_group(synapses, shared, encode)),
             );
         })?;
         if storage.synapses > u32::MAX.into() {
@@ -102,38 +114,58 @@ impl<T: Scalar> Storage<T> {
             return Err(Error::TooLarge { what: format!("connection `{}`", projection.name), reason });
         }
         starts.resize(sources + 1, groups.len() as u32);
-        storage.targets.shrink_to_fit();
-        storage.weights.shrink_to_fit();
-        prefer_huge(&storage.targets);
-        prefer_huge(&storage.weights);
+        Ok(storage.with_rows(starts, groups))
+    }
+
+    /// A storage like `self` with these synapses onto `places` targets, whose inputs start at `offset`.
+    pub(super) fn like(&self, offset: usize, places: usize, lists: Lists<T>) -> Self {
+        let Lists { starts, groups, targets, weights } = lists;
+        assert!(targets.iter().all(|&target| usize::from(target) < places));
+        let (source, coding, rows) = (self.source, self.coding, Rows::Single(Vec::new()));
+        Self {
+            source,
+            input: self.input,
+            offset,
+            coding,
+            synapses: 0,
+            weights,
+            targets,
+            neurons: 0..places,
+            rows,
+        }
+        .with_rows(starts, groups)
+    }
+
+    fn with_rows(mut self, starts: Vec<u32>, mut groups: Vec<Group>) -> Self {
+        self.targets.shrink_to_fit();
+        self.weights.shrink_to_fit();
+        prefer_huge(&self.targets);
+        prefer_huge(&self.weights);
         // Without the table of starts, a spike waits for memory once instead of twice.
-        if 2 * groups.len() >= sources && starts.windows(2).all(|row| row[1] - row[0] <= 1) {
+        if 2 * groups.len() + 1 >= starts.len() && starts.windows(2).all(|row| row[1] - row[0] <= 1) {
             let single =
                 |row: &[u32]| if row[0] == row[1] { Group::default() } else { groups[row[0] as usize] };
-            return Ok(Self { rows: Rows::Single(starts.windows(2).map(single).collect()), ..storage });
+            return Self { rows: Rows::Single(starts.windows(2).map(single).collect()), ..self };
         }
         groups.shrink_to_fit();
         prefer_huge(&groups);
-        Ok(Self { rows: Rows::Listed { starts, groups }, ..storage })
+        Self { rows: Rows::Listed { starts, groups }, ..self }
     }
 
-    fn push_group(&mut self, synapses: &[Synapse], encode: impl Fn(f64) -> T) -> Option<Group> {
+    fn push_group(&mut self, synapses: &[Synapse], shared: bool, encode: impl Fn(f64) -> T) -> Option<Group> {
         let (first, len) = (synapses[0].target as usize, synapses.len());
-        let live = if self.shared_weight.is_some() {
-            len
-        } else {
-            synapses.iter().filter(|synapse| synapse.weight != 0.0).count()
-        };
+        let live = if shared { len } else { synapses.iter().filter(|synapse| synapse.weight != 0.0).count() };
         // A vector adds several weights in the time that one indexed synapse takes, so some zeros are worth keeping.
         let dense = len >= MIN_DENSE
             && 4 * live >= len
             && synapses.iter().zip(first..).all(|(synapse, next)| synapse.target as usize == next);
         let group = Group {
             targets: if dense { first - self.neurons.start } else { self.targets.len() } as u32,
-            weights: self.weights.len() as u32,
+            weights: if shared { 0 } else { self.weights.len() as u32 },
             len: if dense { len } else { live } as u32,
             delay: synapses[0].delay as u16,
             dense,
+            shared,
         };
         let kept = synapses.iter().filter(|synapse| dense || live == len || synapse.weight != 0.0);
         if !dense {
@@ -141,7 +173,7 @@ impl<T: Scalar> Storage<T> {
             self.targets
                 .extend(kept.clone().map(|synapse| (synapse.target as usize - self.neurons.start) as u16));
         }
-        if self.shared_weight.is_none() {
+        if !shared {
             self.weights.extend(kept.map(|synapse| encode(synapse.weight)));
         }
         (live > 0).then_some(group)
@@ -151,6 +183,12 @@ impl<T: Scalar> Storage<T> {
     #[inline(always)]
     pub(super) fn targets(&self) -> &[u16] {
         &self.targets
+    }
+
+    /// The weight of each synapse of a group.
+    pub(super) fn weights_of(&self, group: Group) -> impl Iterator<Item = T> {
+        let stride = usize::from(!group.shared);
+        (0..group.len as usize).map(move |synapse| self.weights[group.weights as usize + synapse * stride])
     }
 
     #[inline(always)]
@@ -181,7 +219,9 @@ impl<T: Scalar> Storage<T> {
     pub(super) fn for_each_group(&self, source: usize, mut each: impl FnMut(Group)) {
         match &self.rows {
             Rows::Listed { starts, groups } => {
-                groups[starts[source] as usize..starts[source + 1] as usize].iter().copied().for_each(each)
+                for &group in &groups[starts[source] as usize..starts[source + 1] as usize] {
+                    each(group);
+                }
             }
             Rows::Single(groups) if groups[source].len == 0 => {}
             Rows::Single(groups) => each(groups[source]),
@@ -206,6 +246,7 @@ impl<T: Scalar> Storage<T> {
                         len: reached.len() as u32,
                         delay: convolution.delay as u16,
                         dense: true,
+                        shared: false,
                     });
                 }
             }

@@ -125,7 +125,8 @@ impl Crew {
 
     fn run_epochs(&mut self, link: &mut impl Exchange) -> Result<(), Abandoned> {
         let common = self.common.clone();
-        let leads = self.workers[0].lead.is_some();
+        let (leads, pause, longest) = (self.workers[0].lead.is_some(), &*common.pause, common.program.epoch);
+        let (stages, is_managed) = (common.program.plan.stages, !common.referred.is_empty());
         let (mut epochs, mut next_look, mut next_sample) =
             (0, 1, common.sampler.next_after(self.steps.start));
         while !self.steps.is_empty() && self.packet.halt.is_none() && !self.packet.recall {
@@ -134,12 +135,11 @@ impl Crew {
                     next_look += epochs.min(MAX_CLOCK_STRIDE);
                     self.packet.recall = Instant::now() >= self.deadline;
                 }
-                self.packet.halt = common.pause.load(Ordering::Relaxed).then_some(Halt::Pause);
+                self.packet.halt = pause.load(Ordering::Relaxed).then_some(Halt::Pause);
                 epochs += 1;
             }
-            let epoch = self.steps.start
-                ..self.steps.end.min(self.steps.start + common.program.epoch).min(next_sample);
-            self.advance(&common, epoch.clone(), link)?;
+            let epoch = self.steps.start..self.steps.end.min(self.steps.start + longest).min(next_sample);
+            self.advance(&common.junctions, stages, epoch.clone(), link)?;
             if self.packet.halt == Some(Halt::Failed) {
                 break;
             }
@@ -149,7 +149,7 @@ impl Crew {
                 next_sample = common.sampler.next_after(epoch.end);
             }
             self.steps.start = epoch.end;
-            if !common.referred.is_empty() {
+            if is_managed {
                 self.manage(&common, epoch.start, link)?;
             }
         }
@@ -161,13 +161,14 @@ impl Crew {
     #[inline(always)]
     fn advance(
         &mut self,
-        common: &Common,
+        junctions: &Junctions,
+        stages: usize,
         epoch: Range<u64>,
         link: &mut impl Exchange,
     ) -> Result<(), Abandoned> {
         self.heard.clear();
         self.messages.clear();
-        for stage in 0..common.program.plan.stages {
+        for stage in 0..stages {
             if let Err(error) = self.advance_stage(stage, epoch.clone()) {
                 self.fail(error);
             }
@@ -183,7 +184,7 @@ impl Crew {
                 self.heard.append(&mut outbox.events);
                 self.messages.append(&mut outbox.messages);
             }
-            common.junctions.complete(stage, &mut self.heard, &mut self.scratch);
+            junctions.complete(stage, &mut self.heard, &mut self.scratch);
         }
         Ok(())
     }
@@ -215,7 +216,8 @@ impl Crew {
                 chip.absorb(epoch.clone(), &self.heard, &self.messages);
             }
             if let Some(lead) = &mut worker.lead {
-                lead.history.extend(&self.heard);
+                // A step has too few events to repay the setting up of a bulk copy.
+                self.heard.iter().for_each(|&event| lead.history.push_back(event));
             }
         }
     }

@@ -1,8 +1,8 @@
 //! How workers meet: the one seam between the step loop and whatever carries data between them.
 
 use std::cell::UnsafeCell;
-use std::sync::atomic::Ordering::{Acquire, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use crossbeam_utils::CachePadded;
@@ -10,6 +10,7 @@ use lava_core::internal::host::Halt;
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Outbox, Slot};
 
+use super::postcard::Postcard;
 use crate::compiler::partition::cores;
 
 /// A waiting thread polls for some microseconds, then offers its core to others between polls, and then parks.
@@ -35,6 +36,14 @@ impl Packet {
         self.reads.clear();
         self.writes.clear();
         (self.halt, self.recall) = (None, false);
+    }
+
+    /// Whether it holds anything but events.
+    #[inline(always)]
+    fn has_more(&self) -> bool {
+        !(self.outbox.messages.is_empty() && self.reads.is_empty() && self.writes.is_empty())
+            || self.halt.is_some()
+            || self.recall
     }
 
     fn append(&mut self, other: &Self) {
@@ -64,11 +73,12 @@ impl Exchange for Alone {
     }
 }
 
-/// A packet, and the number of the meeting for which it was laid down.
+/// What a party has laid down, and the number of the meeting that it is for.
 #[derive(Default)]
 #[repr(C)]
 struct Tray {
     meeting: AtomicU64,
+    postcard: Postcard,
     packet: UnsafeCell<Packet>,
 }
 
@@ -112,21 +122,36 @@ impl Board {
         self.wake();
     }
 
+    /// Wakes those who parked before they could see what this thread has stored.
+    #[inline]
     fn wake(&self) {
+        fence(SeqCst);
         if self.parked.load(SeqCst) > 0 {
             let _held = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
             self.wakeup.notify_all();
         }
     }
 
+    #[inline(always)]
     fn wait_for(&self, tray: &Tray, meeting: u64) -> Result<(), Abandoned> {
-        for poll in 0..self.spins + YIELDS {
+        for _ in 0..self.spins {
             if tray.meeting.load(Acquire) == meeting {
                 return Ok(());
             }
-            if poll < self.spins { std::hint::spin_loop() } else { std::thread::yield_now() }
+            std::hint::spin_loop();
         }
+        self.wait_long(tray, meeting)
+    }
+
+    #[cold]
+    fn wait_long(&self, tray: &Tray, meeting: u64) -> Result<(), Abandoned> {
         let has_come = || tray.meeting.load(SeqCst) == meeting;
+        for _ in 0..YIELDS {
+            if has_come() {
+                return Ok(());
+            }
+            std::thread::yield_now();
+        }
         let held = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
         self.parked.fetch_add(1, SeqCst);
         drop(self.wakeup.wait_while(held, |()| !has_come() && !self.abandoned.load(SeqCst)));
@@ -143,24 +168,30 @@ impl Exchange for Seat {
         self.meeting += 1;
         let (board, side) = (&*self.board, (self.meeting % 2) as usize);
         let own = &board.trays[self.place][side];
-        // SAFETY: only this seat writes this tray. Others last read it in the meeting before the last, and each has
-        // since laid down its packet for the last meeting, which this seat waited for.
-        let laid = unsafe { &mut *own.packet.get() };
-        laid.clear();
-        laid.append(packet);
-        own.meeting.store(self.meeting, SeqCst);
-        board.wake();
-        packet.clear();
+        let has_more = packet.has_more();
+        if own.postcard.write(&mut packet.outbox.events, has_more) {
+            // SAFETY: only this seat writes this tray. Others last read it in the meeting before the last, and each has
+            // since laid down its packet for the last meeting, which this seat waited for.
+            let laid = unsafe { &mut *own.packet.get() };
+            laid.clear();
+            laid.append(packet);
+            packet.clear();
+        }
+        own.meeting.store(self.meeting, Release);
         for trays in &board.trays {
             if board.wait_for(&trays[side], self.meeting).is_err() {
                 // Having missed a meeting, this seat can never again know that its trays are free.
                 self.meeting = u64::MAX;
                 return Err(Abandoned);
             }
-            // SAFETY: the owner wrote the tray before it stored this meeting's number, and writes it again only two
-            // meetings on, after this seat has come to the next one.
-            packet.append(unsafe { &*trays[side].packet.get() });
+            if trays[side].postcard.read(&mut packet.outbox.events) {
+                // SAFETY: the owner wrote the tray before it stored this meeting's number, and writes it again only two
+                // meetings on, after this seat has come to the next one.
+                packet.append(unsafe { &*trays[side].packet.get() });
+            }
         }
+        // Only now, since it waits for the stores above. The last to come waits for nobody, and so gets here.
+        board.wake();
         Ok(())
     }
 }

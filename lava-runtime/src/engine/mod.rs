@@ -6,8 +6,10 @@ pub(crate) mod host;
 mod junctions;
 mod pace;
 mod pool;
+mod postcard;
 mod records;
 mod spanning;
+mod understudy;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -33,6 +35,10 @@ pub(crate) struct Engine {
     pub(crate) program: Arc<Program>,
     /// Empty once a blocked process has taken them with it.
     pub(crate) workers: Vec<Worker>,
+    /// If the network has an understudy, whichever of it and the workers that it stands in for is not in `workers`.
+    spare: Vec<Worker>,
+    /// The most threads that a run uses.
+    pub(crate) threads: usize,
     pub(crate) chip: Option<Chip>,
     pub(crate) records: Records,
     /// The step that comes next, and the step of the last reset.
@@ -97,6 +103,8 @@ impl Engine {
         );
         Ok(Self {
             workers,
+            spare: if count > 1 { understudy::build(&program, synapses)? } else { Vec::new() },
+            threads: count,
             chip,
             records: Records::new(&program),
             step: 0,
@@ -150,9 +158,13 @@ impl Engine {
 
     /// Runs for some milliseconds, and files what was recorded.
     fn run_stretch(&mut self, end: u64) -> Result<Option<Halt>> {
-        let (program, start, began) = (self.program.clone(), self.step, Instant::now());
-        let (paced, length) = self.pace.next();
-        let threaded = self.workers.len() > 1 && (paced || program.config.force_threads.is_some());
+        let (program, start) = (self.program.clone(), self.step);
+        let (paced, length) = self.pace.next(|| self.threads == 1 || pace::is_crowded(self.threads));
+        let threaded = self.threads > 1 && (paced || program.config.force_threads.is_some());
+        if !self.spare.is_empty() && threaded != (self.workers.len() > 1) {
+            understudy::hand_over(&program, &mut self.workers, &mut self.spare, (self.origin, start))?;
+            std::mem::swap(&mut self.workers, &mut self.spare);
+        }
         let pulse = program
             .hosts
             .iter()
@@ -161,7 +173,7 @@ impl Engine {
             .transpose()?;
         self.pool.hire(if threaded { self.workers.len() } else { 1 } - usize::from(pulse.is_none()))?;
 
-        let workers = std::mem::take(&mut self.workers);
+        let (workers, began) = (std::mem::take(&mut self.workers), Instant::now());
         let teams =
             if threaded { workers.into_iter().map(|worker| vec![worker]).collect() } else { vec![workers] };
         let crews = teams
@@ -242,7 +254,10 @@ impl Engine {
 
     pub(crate) fn write(&mut self, writes: &[(Slot, Column)]) -> Result<()> {
         self.chip.as_mut().map_or(Ok(()), |chip| chip.prepare_writes(writes))?;
-        self.shards_mut()
+        self.workers
+            .iter_mut()
+            .chain(&mut self.spare)
+            .flat_map(Worker::shards_mut)
             .for_each(|shard| writes.iter().for_each(|(slot, values)| shard.write(*slot, values)));
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 /// The length of a stretch in the mode that is winning, and of a trial of the other.
 const STRETCH: Duration = Duration::from_millis(10);
-const TRIAL: Duration = Duration::from_millis(2);
+const TRIAL: Duration = Duration::from_millis(1);
 /// The bounds on the stretches between two trials. The gap doubles each time that a trial loses.
 const GAPS: (u32, u32) = (2, 64);
 
@@ -16,38 +16,60 @@ pub(super) struct Pace {
     /// Seconds a step: a running mean for the current mode, and the last figure for the other.
     current: Option<f64>,
     other: Option<f64>,
+    /// The stretches that should pass before the next trial, and those that have.
     gap: u32,
-    until_trial: u32,
+    passed: u32,
+    in_trial: bool,
 }
 
 impl Pace {
+    /// It starts on one thread, for only a moment if there are cores to spare.
     pub(super) fn new() -> Self {
-        Self { threaded: true, current: None, other: None, gap: GAPS.0, until_trial: GAPS.0 }
+        Self { threaded: false, current: None, other: None, gap: 1, passed: 0, in_trial: false }
     }
 
-    /// Whether to use threads for the next stretch, and how long it should be.
-    pub(super) fn next(&self) -> (bool, Duration) {
-        if self.until_trial == 0 { (!self.threaded, TRIAL) } else { (self.threaded, STRETCH) }
+    /// Whether to use threads for the next stretch, and how long it should be. A trial of threads on a machine that
+    /// `is_crowded` is likely to be lost and slow to end, so it waits as long as any may.
+    pub(super) fn next(&mut self, is_crowded: impl FnOnce() -> bool) -> (bool, Duration) {
+        self.in_trial = self.passed >= self.gap && (self.threaded || self.passed >= GAPS.1 || !is_crowded());
+        (
+            self.threaded != self.in_trial,
+            if self.in_trial || self.current.is_none() { TRIAL } else { STRETCH },
+        )
     }
 
     /// Notes how the stretch that `next` described went.
     pub(super) fn note(&mut self, steps: u64, took: Duration) {
         let cost = took.as_secs_f64() / steps.max(1) as f64;
-        if self.until_trial > 0 {
+        if !self.in_trial {
             let mean = self.current.map_or(cost, |mean| 0.5 * (mean + cost));
             self.current = Some(mean);
             let is_overtaken = self.threaded && self.other.is_some_and(|other| mean > other);
-            self.until_trial = if is_overtaken { 0 } else { self.until_trial - 1 };
+            self.passed = if is_overtaken { self.gap } else { self.passed + 1 };
             return;
         }
         self.other = Some(cost);
+        (self.gap, self.passed) = ((self.gap * 2).min(GAPS.1), 0);
         if self.current.is_some_and(|current| cost < current) {
             std::mem::swap(&mut self.current, &mut self.other);
+            // A short trial can be won by luck. Threads are checked against it in every stretch; one thread is not.
+            self.gap = if self.threaded { GAPS.0 } else { self.gap.max(4 * GAPS.0) };
             self.threaded = !self.threaded;
         }
-        self.gap = (self.gap * 2).min(GAPS.1);
-        self.until_trial = self.gap;
     }
+}
+
+/// Whether the machine has fewer idle processors than `threads`, counting the caller's. Only Linux tells.
+pub(super) fn is_crowded(threads: usize) -> bool {
+    let read = |path: &str| std::fs::read_to_string(path).ok();
+    let counts = || {
+        // As in `0.20 0.18 0.12 1/80 11206` and `0-7`. Both are of the whole machine, also inside a container.
+        let running: usize = read("/proc/loadavg")?.split([' ', '/']).nth(3)?.parse().ok()?;
+        let last: usize =
+            read("/sys/devices/system/cpu/online")?.trim().rsplit(['-', ',']).next()?.parse().ok()?;
+        Some((running, last + 1))
+    };
+    counts().is_some_and(|(running, processors)| running + threads > processors + 1)
 }
 
 #[cfg(test)]
@@ -55,10 +77,10 @@ mod tests {
     use super::*;
 
     /// The share of the time that is spent with threads, when a step takes these many µs with and without them.
-    fn threaded_share(pace: &mut Pace, with: f64, without: f64) -> f64 {
+    fn threaded_share(pace: &mut Pace, with: f64, without: f64, crowded: bool) -> f64 {
         let mut times = [0.0; 2];
         for _ in 0..400 {
-            let (threaded, length) = pace.next();
+            let (threaded, length) = pace.next(|| crowded);
             pace.note((length.as_secs_f64() * 1e6 / if threaded { with } else { without }) as u64, length);
             times[usize::from(threaded)] += length.as_secs_f64();
         }
@@ -68,8 +90,15 @@ mod tests {
     #[test]
     fn it_follows_the_faster_mode_as_the_machine_changes() {
         let mut pace = Pace::new();
-        assert!(threaded_share(&mut pace, 1.0, 2.0) > 0.98);
-        assert!(threaded_share(&mut pace, 50.0, 2.0) < 0.02);
-        assert!(threaded_share(&mut pace, 1.0, 2.0) > 0.8);
+        assert!(threaded_share(&mut pace, 1.0, 2.0, false) > 0.98);
+        assert!(threaded_share(&mut pace, 50.0, 2.0, false) < 0.02);
+        assert!(threaded_share(&mut pace, 1.0, 2.0, false) > 0.8);
+    }
+
+    #[test]
+    fn a_crowded_machine_puts_threads_off_but_not_for_good() {
+        let share = threaded_share(&mut Pace::new(), 1.0, 2.0, true);
+        // 64 of the 400 stretches pass before the first trial.
+        assert!((0.8..0.85).contains(&share), "{share}");
     }
 }

@@ -1,15 +1,20 @@
-//! The memory of a run of neurons: one aligned array for each field.
+//! The memory of some neurons that are alike: one aligned array for each field.
 
+use std::array::from_fn;
 use std::ops::Range;
 
-use super::Scalar;
-use super::frame::Frame;
-use crate::Format;
+use fearless_simd::{prelude::*, u32x16};
+
+use super::frame::Pass;
+use super::params::{Params, fill};
+use super::{Dynamics, Gate, Scalar, Tick, Vectorised};
+use crate::Random;
 use crate::internal::plan::{Column, Formats, Population};
 use crate::internal::trace::{MAX_SCALES, Output};
+use crate::random::DrawKey;
 
-/// Arrays are padded to a multiple of the widest kernel.
-pub(super) const PADDING: usize = 16;
+/// The neurons whose draws a gate looks at together.
+const GATE_LANES: usize = 16;
 
 /// Where some neurons of a population lie in a block.
 #[derive(Clone, Debug)]
@@ -19,74 +24,118 @@ pub struct Part {
     pub at: usize,
 }
 
-/// Some neurons of one population, or several whole populations that are alike and draw no random numbers.
+/// Consecutive neurons of one population. They start at a whole vector, and are padded to the end of one.
+pub(super) struct Run<T> {
+    pub(super) neurons: Range<usize>,
+    pub(super) at: u32,
+    pub(super) random: Random,
+    pub(super) params: Params<T>,
+    /// As `Gate::bound` gives it.
+    bound: Option<u32>,
+    /// If the block has a gate, what `DrawKey::scramble` makes of the neurons' numbers.
+    scrambled: Vec<[u32; GATE_LANES]>,
+}
+
+/// Vectors of a run, counted from its first.
+pub(super) struct Window {
+    pub(super) run: u32,
+    pub(super) first: u32,
+    pub(super) end: u32,
+}
+
+/// The neurons that fired in the vector at a place.
+#[derive(Clone, Copy)]
+pub(super) struct Fired {
+    pub(super) run: u32,
+    pub(super) at: u32,
+    pub(super) lanes: u32,
+}
+
+/// Runs of neurons with one update. In fixed point, where each population has its own formats, there is one run.
 pub struct Block<T> {
-    neurons: Range<usize>,
-    /// The distance between arrays: a multiple of `PADDING` that covers the neurons.
+    runs: Vec<Run<T>>,
+    /// The distance between arrays: whole vectors that cover the runs.
     stride: usize,
     /// From `origin` on: the state fields, the accumulators and the payloads.
     arrays: Vec<T>,
     origin: usize,
-    /// For each parameter, `PADDING` copies if it is the same for all, or else `stride` values.
-    params: Vec<T>,
-    /// Where each parameter starts, and a mask that turns a neuron's place into its offset from there.
-    places: Vec<[u32; 2]>,
+    /// What the kernel updates: every run, or what has passed the gate.
+    windows: Vec<Window>,
+    gate: Option<Gate>,
     uniform: bool,
-    /// One bit a neuron, in whole words.
-    fired: Vec<u8>,
+    fired: Vec<Fired>,
     graded: bool,
-    pub(super) formats: Formats,
+    formats: Formats,
     /// In fixed point, the trace's `scales`, padded to `MAX_SCALES`.
     scales: Box<[i32]>,
     pub saturations: u64,
 }
 
 impl<T: Scalar> Block<T> {
-    pub fn new(population: &Population, neurons: Range<usize>) -> Self {
-        let formats = population.formats.clone();
-        let mut stride = neurons.len().next_multiple_of(PADDING);
+    /// A block with a run for each of `shares`, of which there is at least one.
+    pub fn new(shares: &[(&Population, Range<usize>)]) -> Self {
+        let (first, formats) = (shares[0].0, shares[0].0.formats.clone());
+        let gate = Gate::of(first).filter(|gate| shares.iter().all(|share| Gate::of(share.0) == Some(*gate)));
+        let (mut runs, mut stride) = (Vec::new(), 0);
+        for (population, neurons) in shares {
+            let room = neurons.len().next_multiple_of(T::LANES);
+            let firsts = neurons.clone().step_by(GATE_LANES).filter(|_| gate.is_some());
+            let scrambled =
+                firsts.map(|first| from_fn(|lane| DrawKey::scramble((first + lane) as u32))).collect();
+            let (neurons, random) = (neurons.clone(), population.random.clone());
+            runs.push(Run {
+                neurons,
+                at: stride as u32,
+                random,
+                params: Params::new(formats.params.len(), room),
+                bound: None,
+                scrambled,
+            });
+            stride += room;
+        }
         // Arrays a multiple of 4 KB apart would compete for the same cache sets.
         if (stride * size_of::<T>()).is_multiple_of(2048) {
-            stride += 3 * PADDING;
+            stride += 6 * T::LANES;
         }
-        let arrays = vec![T::default(); (formats.state.len() + formats.inputs.len() + 1) * stride + PADDING];
+        let arrays = vec![T::default(); (formats.state.len() + formats.inputs.len() + 1) * stride + T::LANES];
+        let scales = first.trace.scales.iter().copied().chain(std::iter::repeat(0));
         let mut block = Self {
-            origin: arrays.as_ptr().align_offset(64).min(PADDING),
+            origin: arrays.as_ptr().align_offset(64).min(T::LANES),
             arrays,
             stride,
-            params: vec![T::default(); formats.params.len() * PADDING],
-            places: (0..formats.params.len()).map(|field| [(field * PADDING) as u32, 0]).collect(),
+            windows: runs.iter().enumerate().map(|(index, run)| run.whole(index)).collect(),
+            runs,
+            gate,
             uniform: true,
-            fired: vec![0; stride.div_ceil(64) * 8],
-            graded: matches!(population.trace.output, Output::Send(_)),
+            // One more, since a kernel writes an entry before it knows whether to keep it.
+            fired: Vec::with_capacity(stride / T::LANES + 1),
+            graded: matches!(first.trace.output, Output::Send(_)),
             formats,
-            scales: population
-                .trace
-                .scales
-                .iter()
-                .copied()
-                .chain(std::iter::repeat(0))
-                .take(if T::FIXED { MAX_SCALES } else { 0 })
-                .collect(),
+            scales: scales.take(if T::FIXED { MAX_SCALES } else { 0 }).collect(),
             saturations: 0,
-            neurons,
         };
-        let whole = Part { neurons: block.neurons(), at: 0 };
-        population
-            .params
-            .iter()
-            .enumerate()
-            .for_each(|(field, values)| block.set_param(field, &whole, values));
-        population
-            .state
-            .iter()
-            .enumerate()
-            .for_each(|(field, values)| block.set_state(field, &whole, values));
+        for (run, (population, _)) in shares.iter().enumerate() {
+            let whole = block.part(run);
+            for (field, values) in population.params.iter().enumerate() {
+                block.set_param(field, &whole, values);
+            }
+            for (field, values) in population.state.iter().enumerate() {
+                block.set_state(field, &whole, values);
+            }
+        }
         block
     }
 
-    pub fn neurons(&self) -> Range<usize> {
-        self.neurons.clone()
+    /// Where a run lies.
+    #[inline]
+    pub fn part(&self, run: usize) -> Part {
+        Part { neurons: self.runs[run].neurons.clone(), at: self.runs[run].at as usize }
+    }
+
+    /// One past the place of the last neuron.
+    #[inline]
+    pub fn places(&self) -> usize {
+        self.runs.last().map_or(0, |run| run.at as usize + run.neurons.len())
     }
 
     pub fn formats(&self) -> &Formats {
@@ -96,8 +145,8 @@ impl<T: Scalar> Block<T> {
     /// The array to which arrivals at `input` are added.
     #[inline]
     pub fn input_mut(&mut self, input: usize) -> &mut [T] {
-        let start = self.input_offset(input);
-        &mut self.arrays[start..][..self.neurons.len()]
+        let (start, places) = (self.input_offset(input), self.places());
+        &mut self.arrays[start..][..places]
     }
 
     /// Where the array of `input` starts in `arrays_mut`.
@@ -118,24 +167,27 @@ impl<T: Scalar> Block<T> {
         out.iter_mut().zip(stored).for_each(|(value, stored)| *value = stored.decode(format));
     }
 
+    /// The run that holds `part`, and the part's places in it with the number of all.
+    fn locate(&self, part: &Part) -> (usize, (Range<usize>, usize)) {
+        let index = self.runs[1..].partition_point(|run| run.at as usize <= part.at);
+        let (run, start) = (&self.runs[index], part.at - self.runs[index].at as usize);
+        (index, (start..start + part.neurons.len(), run.neurons.len()))
+    }
+
     pub fn set_state(&mut self, field: usize, part: &Part, values: &Column) {
-        let array = &mut self.arrays[self.origin + field * self.stride..][..self.stride];
-        fill(array, self.neurons.len(), part, values, self.formats.state[field]);
+        let (run, own) = self.locate(part);
+        let Run { at, params, .. } = &self.runs[run];
+        let array = &mut self.arrays[self.origin + field * self.stride + *at as usize..][..params.room()];
+        fill(array, own, part.neurons.start, values, self.formats.state[field]);
     }
 
     pub fn set_param(&mut self, field: usize, part: &Part, values: &Column) {
-        let is_for_all = matches!(values, Column::Uniform(_)) && part.neurons.len() == self.neurons.len();
-        if !is_for_all && self.places[field][1] == 0 {
-            self.places[field] = [self.params.len() as u32, u32::MAX];
-            self.params.resize(self.params.len() + self.stride, self.params[field * PADDING]);
-            self.uniform = false;
-        }
-        let ([start, mask], format) = (self.places[field], self.formats.params[field]);
-        let array = &mut self.params[start as usize..];
-        if mask == 0 {
-            array[..PADDING].fill(T::encode(values.at(0), format));
-        } else {
-            fill(&mut array[..self.stride], self.neurons.len(), part, values, format);
+        let ((run, own), format) = (self.locate(part), self.formats.params[field]);
+        let run = &mut self.runs[run];
+        run.params.set(field, own, part.neurons.start, values, format);
+        self.uniform &= run.params.are_uniform();
+        if let Some(gate) = self.gate.filter(|gate| gate.param == field) {
+            run.bound = gate.bound(run.params.greatest(field, format));
         }
     }
 
@@ -143,40 +195,55 @@ impl<T: Scalar> Block<T> {
     #[inline(always)]
     pub fn sweep(&mut self) -> Option<(usize, usize)> {
         let state = &mut self.arrays[self.origin..][..self.formats.state.len() * self.stride];
-        let mut finite = true;
+        let mut not_finite = 0_usize;
         for value in state {
             *value = value.flushed();
-            finite &= value.is_finite();
+            not_finite += usize::from(!value.is_finite());
         }
-        if finite { None } else { self.find_not_finite() }
+        if not_finite == 0 { None } else { self.find_not_finite() }
     }
 
     pub fn find_not_finite(&self) -> Option<(usize, usize)> {
-        (0..self.formats.state.len()).find_map(|field| {
-            let array = &self.arrays[self.origin + field * self.stride..][..self.neurons.len()];
-            array.iter().position(|value| !value.is_finite()).map(|place| (field, place))
+        self.runs.iter().find_map(|run| {
+            (0..self.formats.state.len()).find_map(|field| {
+                let array =
+                    &self.arrays[self.origin + field * self.stride + run.at as usize..][..run.neurons.len()];
+                array
+                    .iter()
+                    .position(|value| !value.is_finite())
+                    .map(|place| (field, run.at as usize + place))
+            })
         })
     }
 
-    /// Calls `spike` with the place and payload of each neuron that fired in the last step, in rising order.
+    /// Runs one step.
     #[inline(always)]
-    pub fn for_each_spike(&self, mut spike: impl FnMut(usize, f64)) {
-        let payloads = self.origin + (self.formats.state.len() + self.formats.inputs.len()) * self.stride;
-        for (word, bytes) in self.fired.as_chunks::<8>().0.iter().enumerate() {
-            let mut bits = u64::from_le_bytes(*bytes);
-            while bits != 0 {
-                let place = word * 64 + bits.trailing_zeros() as usize;
-                bits &= bits - 1;
-                if place < self.neurons.len() {
-                    let value = if self.graded {
-                        self.arrays[payloads + place].decode(self.formats.payload)
-                    } else {
-                        1.0
-                    };
-                    spike(place, value);
-                }
+    pub fn step(&mut self, dynamics: &dyn Dynamics, tick: &Tick) {
+        self.fired.clear();
+        if let Some(gate) = self.gate {
+            tick.vectors.run(Search { block: self, draw: gate.draw, step: tick.step });
+        }
+        if !self.windows.is_empty() {
+            T::step(dynamics, self, tick);
+        }
+    }
+
+    /// Calls `spike` with the run, place and payload of each neuron that fired in the last step, in rising order.
+    #[inline(always)]
+    pub fn for_each_spike(&self, mut spike: impl FnMut(usize, usize, f64)) {
+        for &Fired { run, at, mut lanes } in &self.fired {
+            while lanes != 0 {
+                let place = (at + lanes.trailing_zeros()) as usize;
+                lanes &= lanes - 1;
+                spike(run as usize, place, if self.graded { self.payload(place) } else { 1.0 });
             }
         }
+    }
+
+    #[inline(always)]
+    fn payload(&self, place: usize) -> f64 {
+        let payloads = self.origin + (self.formats.state.len() + self.formats.inputs.len()) * self.stride;
+        self.arrays[payloads + place].decode(self.formats.payload)
     }
 
     #[inline(always)]
@@ -184,31 +251,57 @@ impl<T: Scalar> Block<T> {
         self.uniform
     }
 
-    /// The window for a kernel, and the scales of a fixed-point one.
+    /// What a kernel works on, and the scales of a fixed-point one.
     #[inline(always)]
-    pub(super) fn frame(&mut self) -> (Frame<'_, T>, &[i32]) {
-        let counts = [self.formats.state.len(), self.formats.inputs.len()];
-        // SAFETY: `new` sized `arrays` for these counts, a stride that is a multiple of `PADDING` and covers the
-        // neurons, and `fired` for that stride. `set_param` keeps each place inside `params` as required.
-        let frame = unsafe {
-            Frame::new(
-                &mut self.arrays[self.origin..],
-                self.stride,
-                counts,
-                &self.params,
-                &self.places,
-                &mut self.fired,
-            )
+    pub(super) fn pass(&mut self, tick: Tick) -> (Pass<'_, T>, &[i32]) {
+        let pass = Pass {
+            arrays: &mut self.arrays[self.origin..],
+            stride: self.stride,
+            states: self.formats.state.len(),
+            inputs: self.formats.inputs.len(),
+            runs: &self.runs,
+            windows: &self.windows,
+            fired: &mut self.fired,
+            dt_ms: self.formats.dt_ms,
+            tick,
         };
-        (frame, &self.scales)
+        (pass, &self.scales)
     }
 }
 
-/// The padding after `len` repeats the last neuron, so that it computes with harmless numbers.
-fn fill<T: Scalar>(array: &mut [T], len: usize, part: &Part, values: &Column, format: Format) {
-    for (stored, neuron) in array[part.at..].iter_mut().zip(part.neurons.clone()) {
-        *stored = T::encode(values.at(neuron), format);
+impl<T: Scalar> Run<T> {
+    #[inline(always)]
+    fn whole(&self, index: usize) -> Window {
+        Window { run: index as u32, first: 0, end: (self.params.room() / T::LANES) as u32 }
     }
-    let last = array[len - 1];
-    array[len..].fill(last);
+}
+
+/// Finds the windows that pass a block's gate in one step.
+struct Search<'a, T> {
+    block: &'a mut Block<T>,
+    draw: u32,
+    step: u64,
+}
+
+impl<T: Scalar> Vectorised for Search<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Block { runs, windows, .. } = self.block;
+        windows.clear();
+        for (index, run) in runs.iter().enumerate() {
+            let Some(bound) = run.bound else {
+                windows.push(run.whole(index));
+                continue;
+            };
+            let key = DrawKey::new(&run.random, self.step, self.draw);
+            for (group, &scrambled) in run.scrambled.iter().enumerate() {
+                if Gate::admits(key, u32x16::simd_from(simd, scrambled), bound) {
+                    let [first, end] = [group, group + 1].map(|group| (group * GATE_LANES / T::LANES) as u32);
+                    windows.push(Window { run: index as u32, first, end: end.min(run.whole(index).end) });
+                }
+            }
+        }
+    }
 }

@@ -7,13 +7,11 @@ use std::cell::Cell as Cursor;
 
 use fearless_simd::{i32x16, i64x8, mask32x16, prelude::*};
 
-use super::block::PADDING;
-use super::frame::{Frame, draw};
+use super::frame::Frame;
 use super::{Block, Tick, Vectorised};
 use crate::internal::trace::MAX_SCALES;
 use crate::neuron::value::{Operations, Sealed};
 use crate::neuron::{Cell, Mask, Neuron, Value};
-use crate::random::DrawKey;
 
 /// The trace's `scales`, and the place in them. The optimiser resolves the place at compile time.
 #[derive(Clone, Copy)]
@@ -129,21 +127,14 @@ impl<S: Simd> Operations for Lanes<'_, S> {
     }
 }
 
-struct FixedCell<'a, S> {
+struct FixedCell<'a, 'b, S> {
     simd: S,
-    frame: Frame<'a, i32>,
-    tick: Tick<'a>,
+    frame: &'a mut Frame<'b, i32, false>,
     scales: Scales<'a>,
-    dt_ms: f64,
-    first: usize,
-    /// The lanes that are neurons rather than padding.
-    valid: u64,
-    draws: u32,
-    fired: u64,
     saturations: u64,
 }
 
-impl<'a, S: Simd> FixedCell<'a, S> {
+impl<'a, S: Simd> FixedCell<'a, '_, S> {
     #[inline(always)]
     fn value(&self, raw: i32x16<S>) -> Value<Lanes<'a, S>> {
         Value(Lanes { raw, scales: self.scales })
@@ -157,7 +148,7 @@ impl<'a, S: Simd> FixedCell<'a, S> {
     #[inline(always)]
     fn count(&mut self, clipped: mask32x16<S>) {
         self.saturations =
-            self.saturations.wrapping_add((clipped.to_bitmask() & self.valid).count_ones().into());
+            self.saturations.wrapping_add((clipped.to_bitmask() & self.frame.neurons()).count_ones().into());
     }
 
     /// Rounds and clips a value to a format, as `trace::Fit` says.
@@ -172,9 +163,9 @@ impl<'a, S: Simd> FixedCell<'a, S> {
     }
 }
 
-impl<S> Sealed for FixedCell<'_, S> {}
+impl<S> Sealed for FixedCell<'_, '_, S> {}
 
-impl<'a, S: Simd> Cell for FixedCell<'a, S> {
+impl<'a, S: Simd> Cell for FixedCell<'a, '_, S> {
     type Arithmetic = Lanes<'a, S>;
 
     #[inline(always)]
@@ -214,77 +205,56 @@ impl<'a, S: Simd> Cell for FixedCell<'a, S> {
 
     #[inline(always)]
     fn dt_ms(&self) -> f64 {
-        self.dt_ms
+        self.frame.dt_ms
     }
 
     #[inline(always)]
     fn random(&mut self) -> Value<Lanes<'a, S>> {
-        let key = DrawKey::new(self.tick.random, self.tick.step, self.draws);
-        self.draws = self.draws.wrapping_add(1);
-        self.value(draw(self.simd, key, self.first.wrapping_add(self.frame.at())).cast_signed())
+        let draws = self.frame.draw(self.simd);
+        self.value(draws.cast_signed())
     }
 
     #[inline(always)]
     fn elapsed(&self) -> Value<Lanes<'a, S>> {
-        self.value(i32x16::splat(self.simd, self.tick.elapsed))
+        self.value(i32x16::splat(self.simd, self.frame.tick.elapsed))
     }
 
     #[inline(always)]
     fn fire(&mut self, mask: Mask<Lanes<'a, S>>) {
-        self.fired = mask.0.to_bitmask();
+        self.frame.set_fired(mask.0.to_bitmask());
     }
 
     #[inline(always)]
     fn send(&mut self, value: Value<Lanes<'a, S>>) {
         let payload = self.fit(value.0.raw);
         payload.store_slice(self.frame.payload_mut());
-        self.fired = (!payload.simd_eq(0)).to_bitmask();
+        self.frame.set_fired((!payload.simd_eq(0)).to_bitmask());
     }
 }
 
-pub(super) struct Pass<'a, N> {
+pub(super) struct Kernel<'a, N> {
     pub(super) neuron: &'a N,
     pub(super) block: &'a mut Block<i32>,
-    pub(super) tick: &'a Tick<'a>,
+    pub(super) tick: &'a Tick,
 }
 
-impl<N: Neuron> Vectorised for Pass<'_, N> {
-    type Output = bool;
+impl<N: Neuron> Vectorised for Kernel<'_, N> {
+    type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> bool {
-        let (neurons, dt_ms, random, next) =
-            (self.block.neurons(), self.block.formats.dt_ms, self.tick.random.clone(), Cursor::new(0));
-        let (frame, list) = self.block.frame();
-        let scales =
-            Scales { list: list.first_chunk().expect("a fixed-point block has its scales"), next: &next };
-        let (tick, first) = (Tick { random: &random, ..*self.tick }, neurons.start);
-        let mut cell = FixedCell {
-            simd,
-            frame,
-            tick,
-            scales,
-            dt_ms,
-            first,
-            valid: 0,
-            draws: 0,
-            fired: 0,
-            saturations: 0,
-        };
-        cell.frame.start(PADDING);
-        let mut any = 0;
-        loop {
-            next.set(0);
-            (cell.draws, cell.fired) = (0, 0);
-            cell.valid = (1 << (neurons.len() - cell.frame.at()).min(PADDING)) - 1;
-            self.neuron.update(&mut cell);
-            cell.frame.set_fired(cell.fired);
-            any |= cell.fired;
-            if !cell.frame.advance(neurons.len()) {
-                break;
-            }
-        }
-        self.block.saturations += cell.saturations;
-        any != 0
+    fn run<S: Simd>(self, simd: S) {
+        let (neuron, mut saturations) = (self.neuron, 0_u64);
+        let (pass, list) = self.block.pass(*self.tick);
+        let list = list.first_chunk().expect("a fixed-point block has its scales");
+        pass.for_each_vector::<false>(
+            #[inline(always)]
+            |frame| {
+                let next = Cursor::new(0);
+                let mut cell = FixedCell { simd, frame, scales: Scales { list, next: &next }, saturations };
+                neuron.update(&mut cell);
+                saturations = cell.saturations;
+            },
+        );
+        self.block.saturations += saturations;
     }
 }

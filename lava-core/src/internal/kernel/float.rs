@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, f64x8, mask32x16, mask64x8, prelude::*, u32x16};
 
-use super::frame::{Frame, draw};
+use super::frame::Frame;
 use super::{Block, Scalar, Tick, Vectorised};
 use crate::internal::power_of_two;
 use crate::neuron::value::{Operations, Sealed};
@@ -14,23 +14,17 @@ pub(super) trait Float: Scalar + SimdFloatElement {
     type Vector<S: Simd>: SimdFloat<S, Element = Self>;
     /// The first lanes' draws as fractions below 1.
     fn fractions<S: Simd>(draws: u32x16<S>) -> Self::Vector<S>;
-    /// One bit a lane.
-    fn bits<S: Simd>(simd: S, condition: Condition<Self, S>) -> u64;
+    fn any<S: Simd>(simd: S, condition: Condition<Self, S>) -> bool;
 }
 
-/// Hides where `bits` came from, or the optimiser would go back to packing registers.
+/// Marks a branch as seldom taken, and keeps the optimiser from turning it into work that is always done.
 #[inline(always)]
-fn opaque(bits: u64) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    let bits = {
-        let mut hidden = bits;
-        // SAFETY: the assembly is a comment, and leaves its one register as it is.
-        unsafe {
-            std::arch::asm!("/* {0} */", inout(reg) hidden, options(pure, nomem, nostack, preserves_flags))
-        };
-        hidden
-    };
-    bits
+fn rarely() {
+    #[cold]
+    #[inline]
+    fn cold() {}
+    cold();
+    std::hint::black_box(());
 }
 
 impl Float for f64 {
@@ -44,13 +38,9 @@ impl Float for f64 {
     }
 
     #[inline(always)]
-    fn bits<S: Simd>(simd: S, condition: mask64x8<S>) -> u64 {
-        if S::f64s::LEN == 8 {
-            return condition.to_bitmask();
-        }
-        // Register by register takes a third of the instructions that packing the registers first does.
+    fn any<S: Simd>(simd: S, condition: mask64x8<S>) -> bool {
         let (low, high) = simd.split_mask64x8(condition);
-        opaque(low.to_bitmask()) | opaque(high.to_bitmask()) << 4
+        (low | high).to_bitmask() != 0
     }
 }
 
@@ -64,12 +54,9 @@ impl Float for f32 {
     }
 
     #[inline(always)]
-    fn bits<S: Simd>(simd: S, condition: mask32x16<S>) -> u64 {
-        if S::f32s::LEN == 16 {
-            return condition.to_bitmask();
-        }
+    fn any<S: Simd>(simd: S, condition: mask32x16<S>) -> bool {
         let (low, high) = simd.split_mask32x16(condition);
-        opaque(low.to_bitmask()) | opaque(high.to_bitmask()) << 8
+        (low | high).to_bitmask() != 0
     }
 }
 
@@ -135,6 +122,14 @@ impl<T: Float, S: Simd> Operations for Lanes<T, S> {
         Self(condition.select(yes.0, no.0))
     }
     #[inline(always)]
+    fn select_rare(condition: Self::Condition, yes: Self, no: Self) -> Self {
+        if !T::any(no.0.token(), condition) {
+            return no;
+        }
+        rarely();
+        Self::select(condition, yes, no)
+    }
+    #[inline(always)]
     fn and(a: Self::Condition, b: Self::Condition) -> Self::Condition {
         a & b
     }
@@ -148,20 +143,15 @@ impl<T: Float, S: Simd> Operations for Lanes<T, S> {
     }
 }
 
-/// `UNIFORM` says that every parameter is the same for all neurons.
-struct FloatCell<'a, T, S, const UNIFORM: bool> {
+/// `UNIFORM` says that every parameter is the same for all neurons of a run.
+struct FloatCell<'a, 'b, T, S, const UNIFORM: bool> {
     simd: S,
-    frame: Frame<'a, T>,
-    tick: Tick<'a>,
-    dt_ms: f64,
-    first: usize,
-    draws: u32,
-    fired: u64,
+    frame: &'a mut Frame<'b, T, UNIFORM>,
 }
 
-impl<T, S, const UNIFORM: bool> Sealed for FloatCell<'_, T, S, UNIFORM> {}
+impl<T, S, const UNIFORM: bool> Sealed for FloatCell<'_, '_, T, S, UNIFORM> {}
 
-impl<T: Float, S: Simd, const UNIFORM: bool> Cell for FloatCell<'_, T, S, UNIFORM> {
+impl<T: Float, S: Simd, const UNIFORM: bool> Cell for FloatCell<'_, '_, T, S, UNIFORM> {
     type Arithmetic = Lanes<T, S>;
 
     #[inline(always)]
@@ -181,7 +171,7 @@ impl<T: Float, S: Simd, const UNIFORM: bool> Cell for FloatCell<'_, T, S, UNIFOR
     #[inline(always)]
     fn param(&self, index: usize) -> Value<Lanes<T, S>> {
         Value(Lanes(if UNIFORM {
-            T::Vector::splat(self.simd, self.frame.uniform_param(index))
+            T::Vector::splat(self.simd, self.frame.shared_param(index))
         } else {
             T::Vector::from_slice(self.simd, self.frame.param(index))
         }))
@@ -204,69 +194,58 @@ impl<T: Float, S: Simd, const UNIFORM: bool> Cell for FloatCell<'_, T, S, UNIFOR
 
     #[inline(always)]
     fn dt_ms(&self) -> f64 {
-        self.dt_ms
+        self.frame.dt_ms
     }
 
     #[inline(always)]
     fn random(&mut self) -> Value<Lanes<T, S>> {
-        let key = DrawKey::new(self.tick.random, self.tick.step, self.draws);
-        self.draws = self.draws.wrapping_add(1);
-        Value(Lanes(T::fractions(draw(self.simd, key, self.first.wrapping_add(self.frame.at())))))
+        Value(Lanes(T::fractions(self.frame.draw(self.simd))))
     }
 
     #[inline(always)]
     fn elapsed(&self) -> Value<Lanes<T, S>> {
-        self.constant(self.tick.elapsed.into())
+        self.constant(self.frame.tick.elapsed.into())
     }
 
     #[inline(always)]
     fn fire(&mut self, mask: Mask<Lanes<T, S>>) {
-        self.fired = T::bits(self.simd, mask.0);
+        if T::any(self.simd, mask.0) {
+            rarely();
+            self.frame.set_fired(mask.0.to_bitmask());
+        }
     }
 
     #[inline(always)]
     fn send(&mut self, value: Value<Lanes<T, S>>) {
         value.0.0.store_slice(self.frame.payload_mut());
-        self.fire(!value.equals(0.0));
+        self.frame.set_fired((!value.equals(0.0)).0.to_bitmask());
     }
 }
 
-struct Pass<'a, N, T, const UNIFORM: bool> {
+struct Kernel<'a, N, T, const UNIFORM: bool> {
     neuron: &'a N,
     block: &'a mut Block<T>,
-    tick: &'a Tick<'a>,
+    tick: &'a Tick,
 }
 
-impl<N: Neuron, T: Float, const UNIFORM: bool> Vectorised for Pass<'_, N, T, UNIFORM> {
-    type Output = bool;
+impl<N: Neuron, T: Float, const UNIFORM: bool> Vectorised for Kernel<'_, N, T, UNIFORM> {
+    type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> bool {
-        // Copies on the stack are known not to change as the state does, so they stay in registers.
-        let (neurons, random) = (self.block.neurons(), self.tick.random.clone());
-        let tick = Tick { random: &random, ..*self.tick };
-        let (dt_ms, frame) = (self.block.formats.dt_ms, self.block.frame().0);
-        let mut cell =
-            FloatCell::<T, S, UNIFORM> { simd, frame, tick, dt_ms, first: neurons.start, draws: 0, fired: 0 };
-        cell.frame.start(<T::Vector<S> as SimdBase<S>>::LEN);
-        let mut any = 0;
-        loop {
-            (cell.draws, cell.fired) = (0, 0);
-            self.neuron.update(&mut cell);
-            cell.frame.set_fired(cell.fired);
-            any |= cell.fired;
-            if !cell.frame.advance(neurons.len()) {
-                return any != 0;
-            }
-        }
+    fn run<S: Simd>(self, simd: S) {
+        let neuron = self.neuron;
+        self.block.pass(*self.tick).0.for_each_vector::<UNIFORM>(
+            #[inline(always)]
+            |frame| neuron.update(&mut FloatCell { simd, frame }),
+        );
     }
 }
 
 #[inline(always)]
-pub(super) fn step<N: Neuron, T: Float>(neuron: &N, block: &mut Block<T>, tick: &Tick<'_>) -> bool {
+pub(super) fn step<N: Neuron, T: Float>(neuron: &N, block: &mut Block<T>, tick: &Tick) {
     if block.is_uniform() {
-        tick.vectors.run(Pass::<N, T, true> { neuron, block, tick })
+        tick.vectors.run(Kernel::<N, T, true> { neuron, block, tick })
     } else {
-        tick.vectors.run(Pass::<N, T, false> { neuron, block, tick })
+        tick.vectors.run(Kernel::<N, T, false> { neuron, block, tick })
     }
 }

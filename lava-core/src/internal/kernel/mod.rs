@@ -4,10 +4,13 @@ mod block;
 mod fixed;
 mod float;
 mod frame;
+mod gate;
+mod params;
 mod scalar;
 
 pub use block::{Block, Part};
 pub use frame::Tick;
+pub use gate::Gate;
 pub use scalar::Scalar;
 
 use fearless_simd::{Level, Simd};
@@ -89,10 +92,10 @@ pub trait Dynamics: Send + Sync {
     fn is_like(&self, other: &dyn Dynamics) -> bool;
     /// The neuron itself, for those who know its type.
     fn as_any(&self) -> &dyn std::any::Any;
-    /// Each of these runs one step and tells whether any neuron fired.
-    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick<'_>) -> bool;
-    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick<'_>) -> bool;
-    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick<'_>) -> bool;
+    /// Each of these runs one step.
+    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick);
+    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick);
+    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick);
 }
 
 impl<N: Neuron> Dynamics for N {
@@ -120,15 +123,15 @@ impl<N: Neuron> Dynamics for N {
         self
     }
 
-    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick<'_>) -> bool {
+    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick) {
         float::step(self, block, tick)
     }
 
-    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick<'_>) -> bool {
+    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick) {
         float::step(self, block, tick)
     }
 
-    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick<'_>) -> bool {
-        tick.vectors.run(fixed::Pass { neuron: self, block, tick })
+    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick) {
+        tick.vectors.run(fixed::Kernel { neuron: self, block, tick })
     }
 }

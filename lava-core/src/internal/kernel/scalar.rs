@@ -6,6 +6,8 @@ use crate::Format;
 /// A number as a kernel stores it.
 pub trait Scalar: Copy + Default + PartialEq + Send + Sync + 'static {
     const FIXED: bool;
+    /// The neurons that a kernel updates at once: 512 bits, which narrower machines hold in several registers.
+    const LANES: usize = 64 / size_of::<Self>();
     /// From user units.
     fn encode(value: f64, format: Format) -> Self;
     /// To user units.
@@ -18,7 +20,7 @@ pub trait Scalar: Copy + Default + PartialEq + Send + Sync + 'static {
     /// Zero in place of a number so small that it is about to turn denormal, which would be slow.
     fn flushed(self) -> Self;
     fn is_finite(self) -> bool;
-    fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick<'_>) -> bool;
+    fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick);
 }
 
 macro_rules! float_scalars {
@@ -42,7 +44,7 @@ macro_rules! float_scalars {
             #[inline(always)]
             fn is_finite(self) -> bool { self.abs() <= Self::MAX }
             #[inline(always)]
-            fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick<'_>) -> bool {
+            fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick) {
                 dynamics.$step(block, tick)
             }
         }
@@ -89,7 +91,7 @@ impl Scalar for i32 {
         true
     }
     #[inline(always)]
-    fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick<'_>) -> bool {
+    fn step(dynamics: &dyn Dynamics, block: &mut Block<Self>, tick: &Tick) {
         dynamics.step_fixed(block, tick)
     }
 }

@@ -7,7 +7,8 @@ use super::parser::Side;
 use super::traces::Traces;
 use crate::internal::plan::{Column, Learning};
 use crate::internal::shard::{Event, events_of};
-use crate::internal::table::{Index, SynapseVar};
+use crate::internal::synapse_index::Index;
+use crate::internal::table::SynapseVar;
 use crate::model::RuleTrace::{self, R1, X1, X2, Y1, Y2, Y3};
 
 /// The weight, the tag and the delay of each synapse. Those that the rule does not use are empty.

@@ -6,17 +6,20 @@
 use fearless_simd::Simd;
 
 use super::engine::{Variables, side_of};
+use super::pair::PairChange;
 use super::parser::{Dependency, Factor, Product, Side, Symbol};
 use super::traces::{Traces, round_stochastically};
 use crate::internal::kernel::Vectorised;
 use crate::internal::plan::Learning;
-use crate::internal::table::Index;
+use crate::internal::synapse_index::Index;
 use crate::internal::{DrawKey, power_of_two};
 use crate::model::RuleTrace;
 
 /// A shorter run does not repay the setting up of its loops, so its synapses wait in a batch.
 const MIN_RUN: usize = 32;
 const BATCH: usize = 512;
+/// The synapses that could be updated in the time that it takes to find one.
+const CROSSING_COST: usize = 8;
 /// The chip sums products in 16 bits, 7 of them fractional.
 const SUM_RANGE: (f64, f64) = (-32_768.0, 32_767.0);
 const SUM_UNIT: f64 = 128.0;
@@ -38,6 +41,8 @@ pub(super) struct Scratch {
     /// Waiting synapses by class: 1 if their source fired, plus 2 if their target did.
     batches: [Vec<Touch>; 4],
     terms: Vec<f64>,
+    /// The weights that a shortcut must leave as they were.
+    spared: Vec<(u32, f64)>,
     sums: Variables,
 }
 
@@ -82,12 +87,18 @@ impl Vectorised for EndEpoch<'_> {
                     synapse: (synapses.start + offset) as u32,
                     ends: [row, target],
                 };
-                updates += self.walk(&index.targets[synapses.clone()], touch, class, Side::Target, true);
+                updates += match self.shortcut(row, class, Side::Target, true) {
+                    Some(updates) => updates,
+                    None => self.walk(&index.targets[synapses.clone()], touch, class, Side::Target, true),
+                };
             } else if line < rows + columns {
                 let target = self.sides[1].spiked[line - rows].0;
                 let touch = |_, &(synapse, row): &(u32, u32)| Touch { synapse, ends: [row, target] };
                 // A synapse whose two ends fired has been found by its row, if rows were visited at all.
-                updates += self.walk(index.column(target as usize), touch, 2, Side::Source, !open[1]);
+                updates += match self.shortcut(target, 2, Side::Source, !open[1]) {
+                    Some(updates) => updates,
+                    None => self.walk(index.column(target as usize), touch, 2, Side::Source, !open[1]),
+                };
             }
             for class in 0..4 {
                 if self.scratch.batches[class].len() >= if line < rows + columns { BATCH } else { 1 } {
@@ -111,6 +122,43 @@ impl EndEpoch<'_> {
             Dependency::Spike(side) => class >> side as usize & 1 == 1,
             Dependency::Epoch(power) => self.epoch.is_multiple_of(1 << power),
         }
+    }
+
+    /// As `walk`, for row or column number `line`, if all that is open is a `PairChange` that its spike sets off.
+    #[inline(always)]
+    fn shortcut(&mut self, line: u32, class: usize, other: Side, crossings: bool) -> Option<u64> {
+        let (rule, index) = (&self.plan.rule, self.index);
+        let (own, len) = match other {
+            Side::Target => (Side::Source, index.row(line as usize).len()),
+            _ => (Side::Target, index.column(line as usize).len()),
+        };
+        let crossing = &self.sides[other as usize].spiked;
+        // Looking up each crossing must cost less than passing along the line.
+        if rule.integer || crossing.len() * CROSSING_COST > len {
+            return None;
+        }
+        let open = |product: &&Product| self.is_open(product.dependency, class);
+        let product = rule.changes[0]
+            .iter()
+            .find(open)
+            .filter(|product| product.dependency == Dependency::Spike(own))?;
+        if rule.products().filter(open).count() > 1 {
+            return None;
+        }
+        let position = self.sides[own as usize].when[line as usize];
+        let change = PairChange::of(product, other, &self.sides[other as usize], position, self.ranges[0])?;
+        let (weights, Scratch { batches, spared, .. }) = (&mut self.variables[0], &mut *self.scratch);
+        for &(element, _) in crossing {
+            let ends = if other == Side::Target { [line, element] } else { [element, line] };
+            for synapse in index.between(ends[0] as usize, ends[1]) {
+                spared.push((synapse as u32, weights[synapse]));
+                batches[3].extend(crossings.then_some(Touch { synapse: synapse as u32, ends }));
+            }
+        }
+        change.apply(weights, index, line as usize, other);
+        let updates = len - spared.len();
+        spared.drain(..).for_each(|(synapse, weight)| weights[synapse as usize] = weight);
+        Some(updates as u64)
     }
 
     /// Updates or batches a row or a column. Its synapses are of `class`, except those whose end on the `other` side
@@ -264,7 +312,7 @@ fn width(factor: &Factor) -> i32 {
 
 /// Unlike `f64::clamp`, this compiles to two instructions.
 #[inline(always)]
-fn clip(value: f64, (low, high): (f64, f64)) -> f64 {
+pub(super) fn clip(value: f64, (low, high): (f64, f64)) -> f64 {
     let raised = if value > low { value } else { low };
     if raised < high { raised } else { high }
 }

@@ -2,6 +2,7 @@
 
 mod engine;
 mod epoch;
+mod pair;
 mod parser;
 mod rule;
 mod traces;

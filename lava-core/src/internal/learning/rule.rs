@@ -158,6 +158,8 @@ fn fit(product: &mut Product, integer: bool) -> Result<(), String> {
     }
     if !integer {
         (product.mantissa, product.exponent) = (scale, 0);
+        // One order of factors, so that a rule is as fast however it is written.
+        product.factors.sort_by_key(|factor| matches!(factor.symbol, Symbol::Variable(_)));
         return Ok(());
     }
     if product.factors.iter().any(|factor| factor.offset.fract() != 0.0) {

@@ -48,6 +48,15 @@ impl Traces {
         history.map_or(&[], |history| &history.rows[history.rows.len() - self.elements.len()..])
     }
 
+    /// A trace at a `position` in the epoch, counted from 1, after `replay`.
+    #[inline(always)]
+    pub(super) fn at(&self, trace: RuleTrace, position: u8) -> Option<&[f64]> {
+        let (history, len) =
+            (self.histories.iter().find(|history| history.trace == trace)?, self.elements.len());
+        let row = if history.rows.len() > len { usize::from(position) - 1 } else { 0 };
+        Some(&history.rows[row * len..][..len])
+    }
+
     pub(super) fn now_mut(&mut self, trace: RuleTrace) -> &mut [f64] {
         let (history, len) =
             (self.histories.iter_mut().find(|history| history.trace == trace), self.elements.len());

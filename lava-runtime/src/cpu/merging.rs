@@ -1,0 +1,94 @@
+//! Merges the synapses that one source has onto the several populations of a slice, so that a spike is queued and
+//! delivered once for them all.
+
+use std::collections::BTreeMap;
+
+use lava_core::internal::kernel::Scalar;
+use lava_core::internal::plan::Plan;
+
+use super::storage::{Group, Lists, Storage};
+
+/// Merging holds the synapses twice for a moment, and gains little on long rows.
+const MAX_MERGED: u64 = 1 << 23;
+/// Up to this many synapses, weights that differ only between connections are spelled out so that groups can merge.
+const MAX_SPELLED_OUT: u64 = 1 << 15;
+
+/// The synapses of one projection onto the population that starts at place `at` of the slice.
+pub(super) struct Piece<T> {
+    pub(super) storage: Storage<T>,
+    pub(super) projection: usize,
+    pub(super) at: usize,
+}
+
+/// The storages of a slice with `places`. Each neuron gets a source's projections in the order of `pieces`.
+pub(super) fn merge<T: Scalar>(plan: &Plan, pieces: Vec<Piece<T>>, places: usize) -> Vec<Storage<T>> {
+    // The nth projections from a source into each population share no neuron, so their order does not matter.
+    let (mut counts, mut sets) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
+    for piece in pieces {
+        let projection = &plan.projections[piece.projection];
+        let nth =
+            *counts.entry((projection.source, piece.at)).and_modify(|count| *count += 1).or_insert(0_usize);
+        let apart = projection.wiring.convolution().map(|_| piece.projection);
+        let graded = projection.coding.payload_format.is_some();
+        sets.entry((nth, projection.source, projection.input, graded, apart)).or_default().push(piece);
+    }
+    let mut storages = Vec::new();
+    for set in sets.into_values() {
+        let synapses = set.iter().map(|piece| piece.storage.synapses).sum();
+        if set.len() == 1 || synapses > MAX_MERGED {
+            storages.extend(set.into_iter().map(|piece| piece.storage));
+        } else {
+            let first = &set[0].storage;
+            let lists = lists(&set, plan.channels[first.source as usize].size, synapses <= MAX_SPELLED_OUT);
+            let mut merged = first.like(first.offset - set[0].at, places, lists);
+            merged.synapses = synapses;
+            storages.push(merged);
+        }
+    }
+    storages
+}
+
+fn lists<T: Scalar>(set: &[Piece<T>], sources: usize, spells_out: bool) -> Lists<T> {
+    // Place n of the weights holds the one that piece n's groups share, if they do.
+    let weights =
+        set.iter().map(|piece| piece.storage.weights.first().copied().unwrap_or_default()).collect();
+    let (mut lists, mut row) = (Lists { weights, starts: vec![0], ..Lists::default() }, Vec::new());
+    for source in 0..sources {
+        row.clear();
+        for (index, piece) in set.iter().enumerate() {
+            piece.storage.for_each_group(source, |group| row.push((group, index)));
+        }
+        row.sort_by_key(|(group, _)| (group.delay, group.dense));
+        let share = |(a, i): &(Group, usize), (b, j): &(Group, usize)| {
+            a.shared && b.shared && set[*i].storage.weights[0] == set[*j].storage.weights[0]
+        };
+        for groups in row.chunk_by(|a, b| a.0.delay == b.0.delay && !b.0.dense && (spells_out || share(a, b)))
+        {
+            let (first, index) = groups[0];
+            let shared = groups.iter().all(|group| share(&groups[0], group));
+            lists.groups.push(Group {
+                targets: if first.dense {
+                    first.targets + set[index].at as u32
+                } else {
+                    lists.targets.len() as u32
+                },
+                weights: if shared { index } else { lists.weights.len() } as u32,
+                len: groups.iter().map(|(group, _)| group.len).sum(),
+                shared,
+                ..first
+            });
+            for &(group, index) in groups {
+                let Piece { storage, at, .. } = &set[index];
+                if !group.dense {
+                    let targets = &storage.targets()[group.targets as usize..][..group.len as usize];
+                    lists.targets.extend(targets.iter().map(|&target| target + *at as u16));
+                }
+                if !shared {
+                    lists.weights.extend(storage.weights_of(group));
+                }
+            }
+        }
+        lists.starts.push(lists.groups.len() as u32);
+    }
+    lists
+}
