@@ -125,7 +125,7 @@ fn select(trials: &[Trial]) -> lava::Result<Results> {
         .x_label("time (s)")
         .y_label("rate (Hz)")
         .y_range(0.0..40.0);
-    let mut raster = Raster::new("SNr spikes of the first trial").time_ms(0.0..10_000.0);
+    let mut raster = Raster::new("SNr spikes of the first trial").x_range(0.0..10_000.0);
     for (channel, (ours, published)) in snr_hz.iter().zip(PUBLISHED_SNR_HZ).enumerate() {
         let (label, spikes) = (format!("channel {}", channel + 1), &trials[0].spikes[channel][SNR]);
         text += &(row(&label, ours, 1) + &row("  paper", published, 0));

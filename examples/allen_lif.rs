@@ -12,6 +12,7 @@ use clap::Parser;
 use lava::io::analysis::mean;
 use lava::io::plot::{Chart, Figure};
 use lava::prelude::*;
+use lava::procs::{Discretisation, MappedLif};
 use serde_json::json;
 
 const METHODS: [(&str, Discretisation); 2] =

@@ -20,7 +20,7 @@ pub(crate) fn steer(config: &RunConfig) -> anyhow::Result<Vec<(f64, f64)>> {
     let mut net = Network::new(ms(1.0));
     let (injector, errors) = Injector::activation(2, Channel::default());
     let (extractor, pushes) = Extractor::spikes(2 * POOL, Channel::default());
-    let (input, output) = (net.add("errors", injector.waiting())?, net.add("pushes", extractor)?);
+    let (input, output) = (net.add("errors", injector.waiting())?.out, net.add("pushes", extractor)?.input);
     let sensors = net.add("sensors", Lif::new(2).du(1.0).dv(0.01).vth(1.0))?;
     let motors = net.add("motors", Lif::new(2 * POOL).du(0.5).dv(0.01).vth(2.0..6.0))?;
     net.connect(input, sensors.a_in)?;

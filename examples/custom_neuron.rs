@@ -50,7 +50,7 @@ fn main() -> anyhow::Result<()> {
     sim.run(ms(500.0))?;
 
     let (rate, digest) = (sim.read(spikes)?.mean_rate(), sim.spike_digest()?);
-    let backend = sim.placement("cells")?.map_or(Backend::Cpu, |placement| placement.backend);
+    let backend = sim.model_choice("cells")?.map_or(Backend::Cpu, |choice| choice.backend);
     if flags.json {
         println!("{}", serde_json::json!({ "backend": backend, "rate_hz": rate, "spike_digest": digest }));
     } else {

@@ -90,7 +90,7 @@ impl Circuit {
 
     fn raster(&self, trial: &Trial, decision: &str) -> lava::Result<Raster> {
         let mut raster = Raster::new(format!("Dopamine {:+}: {decision}", trial.dopamine))
-            .time_ms(0.0..trial.sim.time_ms());
+            .x_range(0.0..trial.sim.time_ms());
         for ((name, ..), &spikes) in NUCLEI.iter().zip(&self.spikes) {
             raster = raster.group(
                 *name,

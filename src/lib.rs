@@ -41,20 +41,42 @@
 #[cfg(doctest)]
 mod manual;
 
-pub use lava_core::*;
+#[doc(inline)]
+pub use lava_core::{
+    Activation, Backend, Builder, Compiler, Connection, Delays, Element, Error, Format, FromKey, InPort,
+    Keys, Kind, Network, OutPort, Payload, Port, Precision, Process, ProcessModel, Random, Rate, Record,
+    RecordedSpike, Recorder, RefPort, Result, Sampling, Shape, SpikeRecord, Spikes, Time, Trace, Values, Var,
+    hz, model, ms, neuron, seconds, steps,
+};
+#[doc(inline)]
 pub use lava_io as io;
+#[doc(inline)]
 pub use lava_loihi_backend as loihi;
+#[doc(inline)]
 pub use lava_procs as procs;
-pub use lava_runtime::*;
+#[doc(inline)]
+pub use lava_runtime::{ModelChoice, ProcessConfig, Rank, RunConfig, Simulation};
 pub use ndarray;
 
 /// What most programs need: `use lava::prelude::*`.
 pub mod prelude {
-    pub use lava_core::model::{LearningRule, RuleTrace, SignMode, WeightFormat};
-    pub use lava_core::{
-        Activation, Backend, Builder, Delays, Format, InPort, Network, OutPort, Precision, Process,
-        ProcessModel, Recorder, SpikeRecord, Spikes, Time, Trace, Values, Var, hz, ms, seconds, steps,
+    #[doc(no_inline)]
+    pub use crate::model::{LearningRule, RuleTrace, SignMode, WeightFormat};
+    #[doc(no_inline)]
+    pub use crate::procs::{
+        ArraySource, ArraySourcePorts, AsyncPorts, AsyncProcess, Atrlif, AtrlifPorts, Channel, Compartment,
+        CompartmentPorts, ConnPorts, ConvConn, DendriticTree, DendriticTreePorts, DenseConn, Extractor,
+        ExtractorPorts, HomeostaticLif, HomeostaticLifPorts, Injector, InjectorPorts, IzhikevichCond,
+        IzhikevichCondPorts, IzhikevichPop, IzhikevichPorts, Join, LearningPorts, Lif, LifCond, LifCondPorts,
+        LifExp, LifExpPorts, LifPorts, LifRefractory, LifRefractoryPorts, LifReset, LifResetPorts, Monitor,
+        NirModel, NirNeuron, NirNeuronPorts, NoisyLif, NoisyLifPorts, PoissonPorts, PoissonSource, Rf, RfIz,
+        RfIzPorts, RfPorts, SigmaDelta, SigmaDeltaPorts, SparseConn, SpikeTimes, SpikeTimesPorts, TernaryLif,
+        TernaryLifPorts, WhenFull,
     };
-    pub use lava_procs::*;
-    pub use lava_runtime::{RunConfig, Simulation};
+    #[doc(no_inline)]
+    pub use crate::{
+        Activation, Backend, Builder, Delays, Format, InPort, Network, OutPort, Precision, Process,
+        ProcessModel, Recorder, RunConfig, Simulation, SpikeRecord, Spikes, Time, Trace, Values, Var, hz, ms,
+        seconds, steps,
+    };
 }

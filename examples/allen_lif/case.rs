@@ -6,6 +6,7 @@ use anyhow::Context;
 use lava::io::analysis::{correlation, rmse};
 use lava::io::data::{read_lif_cell, read_spike_times};
 use lava::prelude::*;
+use lava::procs::{Discretisation, LifCell, LifMapping, MappedLif};
 use serde::Deserialize;
 
 /// The fields are those of the files in tests/data/nest.

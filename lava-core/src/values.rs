@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use ndarray::{ArrayBase, Data, Dimension};
 
+use crate::Error;
+use crate::Result;
 use crate::{Random, Rate, Time, ms};
 
 /// Normal draws are cut off this many standard deviations out, so that every distribution has bounds.
@@ -61,8 +63,16 @@ impl Values {
         }
     }
 
-    /// Checks that these are finite values for `size` elements. The error is the reason why not.
-    pub fn check(&self, size: usize) -> Result<(), String> {
+    /// Checks that these are finite values for `size` elements.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`], with the names of the `process` and the `parameter`.
+    pub fn check(&self, process: &str, parameter: &str, size: usize) -> Result<()> {
+        self.fault(size).map_err(|reason| Error::parameter(process, parameter, reason))
+    }
+
+    /// As `check`, with only the reason for an error.
+    pub(crate) fn fault(&self, size: usize) -> Result<(), String> {
         match self {
             Self::Each(values) if values.len() != size => {
                 Err(format!("{} values were given for {size} elements; give one, or one each", values.len()))
@@ -178,9 +188,13 @@ impl Delays {
         (self.to_steps(low, dt_ms), self.to_steps(high, dt_ms))
     }
 
-    /// Checks that these are usable delays for `size` synapses. The error is the reason why not.
-    pub fn check(&self, size: usize, dt_ms: f64) -> Result<(), String> {
-        self.values.check(size)?;
+    /// Checks that these are usable delays for `size` synapses, as [`Values::check`] does.
+    pub fn check(&self, process: &str, parameter: &str, size: usize, dt_ms: f64) -> Result<()> {
+        self.fault(size, dt_ms).map_err(|reason| Error::parameter(process, parameter, reason))
+    }
+
+    fn fault(&self, size: usize, dt_ms: f64) -> Result<(), String> {
+        self.values.fault(size)?;
         let least = match self.values {
             Values::Normal { mean, .. } => mean,
             _ => self.values.bounds().0,

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use lava_core::internal::Handle;
+use lava_core::internal::graph::Graph;
 use lava_core::{Error, Kind, Network, OutPort, Recorder, Sampling, SpikeRecord, Spikes, Time, Trace, Var};
 use lava_procs::Monitor;
 
@@ -67,7 +68,7 @@ impl Experiment {
 
     /// The library's kinds of process and of connection.
     pub fn kinds() -> Vec<Kind> {
-        [lava_procs::library_kinds(), file::connection_kinds()].concat()
+        [lava_procs::internal::kinds(), file::connection_kinds()].concat()
     }
 
     /// The title of its report: the name of its file, if it has one.
@@ -100,7 +101,7 @@ impl Experiment {
         let neurons = self.network.shape(port)?.size();
         let recorder = self.network.add(&format!("{name}.spikes"), Monitor::spikes(port))?;
         if let Some(samples) = &mut self.samples {
-            let graph = self.network.graph();
+            let graph = Graph::of(&self.network);
             samples.add_spikes_of(&graph.processes[graph.port(port.id())?.process].name);
         }
         self.spikes.push(SpikeLog { name: name.into(), neurons, recorder });
@@ -142,7 +143,7 @@ impl Experiment {
     }
 
     /// Adds the file, line and key to an error from compiling the network, if it came from a network file.
-    pub fn locate(&self, error: Error) -> Error {
+    pub(crate) fn locate(&self, error: Error) -> Error {
         match &self.source {
             Some(source) => source.locate(error),
             None => error,

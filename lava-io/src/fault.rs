@@ -1,9 +1,9 @@
 //! Short ways to make the errors of files.
 
-use std::io;
 use std::path::Path;
 
 use lava_core::Error;
+pub(crate) use lava_runtime::internal::writing;
 
 pub(crate) fn in_file(path: &Path, reason: impl Into<String>) -> Error {
     Error::File { path: path.into(), line: None, reason: reason.into() }
@@ -11,8 +11,4 @@ pub(crate) fn in_file(path: &Path, reason: impl Into<String>) -> Error {
 
 pub(crate) fn at_line(path: &Path, line: usize, reason: impl Into<String>) -> Error {
     Error::File { path: path.into(), line: Some(line), reason: reason.into() }
-}
-
-pub(crate) fn writing(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |cause| Error::Write { path: path.into(), cause }
 }

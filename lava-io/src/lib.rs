@@ -4,7 +4,6 @@
 //! [`ResultFolder`] and ends in a [`Summary`]. Most programs use this crate through `lava`, which re-exports it.
 
 pub mod analysis;
-mod atomic;
 mod compare;
 pub mod data;
 mod experiment;
@@ -23,11 +22,23 @@ mod summary;
 mod sweep;
 mod table;
 
-pub use atomic::write_atomically;
-pub use compare::{Comparison, Rounding, SpikeComparison, TraceComparison, compare};
+pub use compare::{Comparison, Rounding, SpikeComparison, TraceComparison};
 pub use experiment::Experiment;
 use lava_core::Result;
 pub use results::ResultFolder;
 pub use run::Run;
 pub use summary::{Activity, Status, Summary};
 pub use sweep::sweep;
+
+/// What the `lava` command needs. **Not part of the API**: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    use lava_core::Error;
+
+    use crate::Experiment;
+
+    /// Adds the file, line and key to an error of a network that came from a file.
+    pub fn locate(experiment: &Experiment, error: Error) -> Error {
+        experiment.locate(error)
+    }
+}

@@ -2,8 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use lava_core::internal::MAX_STEPS;
 use lava_core::{Error, Time, steps};
-use lava_runtime::{Rank, RunConfig, Simulation};
+use lava_runtime::internal::least_of_ranks;
+use lava_runtime::{RunConfig, Simulation};
 
 use crate::analysis::rate_hz;
 use crate::nir::{OutputTotals, Schedule};
@@ -12,8 +14,6 @@ use crate::results::{Piece, Saver};
 use crate::summary::{Activity, Status};
 use crate::{Experiment, Result, ResultFolder, Summary};
 
-/// The limit of the runtime.
-pub(crate) const MOST_STEPS: u64 = 1 << 48;
 /// How long a piece should take, which is how long a request to stop waits.
 const PIECE_TIME: Duration = Duration::from_millis(40);
 /// The most that a piece may record, of samples and of spikes.
@@ -24,7 +24,7 @@ pub(crate) fn steps_in(duration: Time, dt_ms: f64) -> Result<u64, String> {
     let count = duration.nearest_steps(dt_ms);
     if count.is_nan() || duration.to_ms(dt_ms) < 0.0 {
         Err(format!("{duration} is no duration; give a time of 0 or more"))
-    } else if count > MOST_STEPS as f64 {
+    } else if count > MAX_STEPS as f64 {
         Err(format!("{count:e} steps are past the limit of 2^48"))
     } else if count == 0.0 && duration.to_ms(dt_ms) > 0.0 {
         Err(format!("{duration} is less than half a step of {dt_ms} ms"))
@@ -178,7 +178,7 @@ impl Run<'_> {
 
         let entries = spikes as f64 + self.samples_per_step * done as f64;
         let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
-        self.piece_steps = Rank::current()?.least(((done as f64 * growth) as u64).max(1))?;
+        self.piece_steps = least_of_ranks(((done as f64 * growth) as u64).max(1))?;
         tracing::trace!(step = self.simulation.steps(), steps = done, spikes, "ran a piece");
         Ok(())
     }
@@ -226,6 +226,7 @@ impl Run<'_> {
                 rate_hz: rate_hz(spikes, log.neurons, steps, dt_ms),
             });
         Ok(Summary {
+            format: crate::summary::FORMAT,
             network: experiment.title.clone(),
             status: match self.failure {
                 Some(_) => Status::Failed,

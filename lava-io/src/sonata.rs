@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use hdf5_pure::{AttrValue, FileBuilder};
 use lava_core::SpikeRecord;
 use lava_core::internal::text::unknown;
+use lava_runtime::internal::AtomicFile;
 
 use crate::Result;
-use crate::atomic::AtomicFile;
 use crate::fault::writing;
 use crate::hdf5::{self, Group};
 use crate::numbers::tidy_time;

@@ -1,19 +1,26 @@
 //! What a run came to.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::path::Path;
 
+use lava_core::internal::text::read_file;
 use lava_core::{Backend, Precision};
 use lava_loihi_backend::ChipReport;
 use serde::ser::SerializeMap;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::fault::in_file;
 use crate::names::printable;
 use crate::nir::OutputTotals;
 use crate::numbers::{brief, count, tidy_time};
 use crate::table::Table;
 
+pub(crate) const FORMAT: u32 = 1;
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
 /// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
@@ -26,7 +33,7 @@ pub enum Status {
 }
 
 /// The spikes of one recorded process.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Activity {
     /// Its name.
@@ -42,9 +49,11 @@ pub struct Activity {
 }
 
 /// The figures of a run. It prints as a table, and serialises as `summary.json`.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
+    /// The format of the JSON. Later releases may add keys without changing it.
+    pub format: u32,
     /// The title of the experiment.
     pub network: String,
     /// How the run ended.
@@ -75,16 +84,15 @@ pub struct Summary {
     /// The seconds taken by the steps, recording included.
     pub run_s: f64,
     /// Each process whose spikes were recorded. JSON has them as `recorded`, and their rates by name as `rates_hz`.
-    #[serde(flatten, serialize_with = "with_rates")]
+    #[serde(flatten, serialize_with = "with_rates", deserialize_with = "without_rates")]
     pub recorded: Vec<Activity>,
     /// What each Output node sent, if the network is a NIR model.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub outputs: Vec<OutputTotals>,
     /// A hash of every recorded spike, the same on every machine.
     pub spike_digest: String,
     /// The processes in which fixed point clipped a value, with how often.
-    #[serde(serialize_with = "as_map")]
-    pub saturations: Vec<(String, u64)>,
+    pub saturations: BTreeMap<String, u64>,
     /// What quantisation changed, what could not go where it was wanted, and what saturated.
     pub warnings: Vec<String>,
     /// The recordings that were saved, as paths from their folder.
@@ -114,7 +122,39 @@ fn with_rates<S: Serializer>(recorded: &[Activity], serializer: S) -> Result<S::
     map.end()
 }
 
+fn without_rates<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Vec<Activity>, D::Error> {
+    #[derive(Deserialize)]
+    struct Recorded {
+        recorded: Vec<Activity>,
+    }
+
+    Recorded::deserialize(deserializer).map(|keys| keys.recorded)
+}
+
 impl Summary {
+    /// Reads a `summary.json`, or what `lava run --json` has printed.
+    ///
+    /// # Errors
+    /// The file cannot be read, is no summary, or is of a later format.
+    pub fn from_file(path: impl AsRef<Path>) -> crate::Result<Self> {
+        #[derive(Deserialize)]
+        struct Heading {
+            format: u32,
+        }
+
+        let path = path.as_ref();
+        let text = lava_core::internal::text::decode_toml(&read_file(path, MAX_FILE_BYTES)?)
+            .map_err(|reason| in_file(path, reason))?;
+        let no_summary =
+            |error: serde_json::Error| in_file(path, format!("this is no summary of a run: {error}"));
+        match serde_json::from_str(&text).map_err(no_summary)? {
+            Heading { format: FORMAT } => serde_json::from_str(&text).map_err(no_summary),
+            Heading { format } => {
+                Err(in_file(path, format!("format {format} is unknown; this release reads format {FORMAT}")))
+            }
+        }
+    }
+
     /// The mean rate of a process whose spikes were recorded.
     pub fn rate_hz(&self, process: &str) -> Option<f64> {
         self.recorded.iter().find(|one| one.process == process).map(|one| one.rate_hz)

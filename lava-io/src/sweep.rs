@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use lava_core::Error;
+use lava_core::internal::no_thread;
 use lava_runtime::{Rank, RunConfig};
 
 use crate::Result;
@@ -51,7 +52,7 @@ pub fn sweep<P: Send, T: Send>(
     }
     let share = config.clone().threads(threads / lanes);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|cause| Error::System { reason: format!("cannot start a thread: {cause}") })?;
+    let pool = pool.map_err(no_thread)?;
 
     let (queue, failed) = (Mutex::new(points.into_iter().enumerate()), AtomicBool::new(false));
     let next = || match failed.load(Ordering::Relaxed) {

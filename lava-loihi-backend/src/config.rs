@@ -41,7 +41,7 @@ pub enum Packing {
 }
 
 /// How far a figure can be trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Provenance {
@@ -58,17 +58,17 @@ pub enum Provenance {
 }
 
 /// A limit or cost that a report rests on.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Constant {
     /// Its key in the `[loihi]` table.
-    pub name: &'static str,
+    pub name: String,
     /// Its value, or `None` for no limit.
     pub value: Option<f64>,
     /// How far it can be trusted.
     pub provenance: Provenance,
     /// Where it comes from.
-    pub source: &'static str,
+    pub source: String,
 }
 
 type Source = (Provenance, &'static str);
@@ -154,7 +154,7 @@ macro_rules! constants {
                         (None, ChipProfile::Loihi1) => $one,
                     };
                     let value = range.contains(&$name).then_some($name as f64);
-                    constants.push(Constant { name: stringify!($name), value, provenance, source });
+                    constants.push(Constant { name: stringify!($name).into(), value, provenance, source: source.into() });
                 )*
                 Ok(Profile { name: self.profile, $($name,)* constants })
             }
@@ -272,10 +272,9 @@ impl ChipConfig {
         }
         self.resolve().map(drop)
     }
+}
 
-    /// Whether the profile has neurons of this kind.
-    #[doc(hidden)]
-    pub fn runs(&self, layout: &Layout) -> bool {
-        self.profile != ChipProfile::Loihi1 || layout.native
-    }
+/// Whether the profile has neurons of this kind.
+pub fn runs(config: &ChipConfig, layout: &Layout) -> bool {
+    config.profile != ChipProfile::Loihi1 || layout.native
 }

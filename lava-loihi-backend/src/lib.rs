@@ -21,6 +21,7 @@ pub use report::{
 /// What the runtime needs of the chip. **Not part of the API**: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::config::runs;
     pub use crate::machine::ChipShard;
     pub use crate::mapper::Mapping;
     pub use crate::report::Counters;

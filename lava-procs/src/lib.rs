@@ -16,7 +16,13 @@ pub use neurons::*;
 pub use physical::*;
 pub use sources::*;
 
-/// The kind of every neuron and source of the library, by which network files name them.
-pub fn library_kinds() -> Vec<lava_core::Kind> {
-    neurons::kinds().chain(sources::kinds()).collect()
+/// What files need of the library. **Not part of the API**: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::neurons::nir::nir_behaviour;
+
+    /// The kind of every neuron and source, by which network files name them.
+    pub fn kinds() -> Vec<lava_core::Kind> {
+        crate::neurons::kinds().chain(crate::sources::kinds()).collect()
+    }
 }

@@ -17,7 +17,7 @@ use crate::Simulation;
 
 /// Why the configured chip cannot run this neuron at all, if it cannot.
 pub(crate) fn refusal(config: &ChipConfig, layout: &Layout) -> Option<String> {
-    (!config.runs(layout)).then(|| {
+    (!lava_loihi_backend::internal::runs(config, layout)).then(|| {
         format!(
             "the `{}` profile has no microcode, only its built-in leaky integrate-and-fire compartment",
             config.profile

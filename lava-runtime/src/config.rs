@@ -25,6 +25,9 @@ const MAX_THREADS: usize = 1024;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RunConfig {
+    /// The format of the file: 1, which is also what a file without this key has.
+    #[serde(skip_serializing)]
+    format: FileFormat,
     /// The backend of every process that has a model for it.
     pub backend: Backend,
     /// The arithmetic on the CPU. The default is `f64`, or `fixed` when the backend is the chip.
@@ -45,6 +48,23 @@ pub struct RunConfig {
     pub loihi: ChipConfig,
     /// Choices for single processes, by name. Those of a hierarchical process hold for its children.
     pub process: BTreeMap<String, ProcessConfig>,
+}
+
+/// Accepts the formats of config file that this release reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(try_from = "i64")]
+struct FileFormat;
+
+impl TryFrom<i64> for FileFormat {
+    type Error = String;
+
+    fn try_from(format: i64) -> Result<Self, String> {
+        if format == 1 {
+            Ok(Self)
+        } else {
+            Err(format!("format {format} is unknown; this release reads format 1"))
+        }
+    }
 }
 
 /// The choices for one process: a `[process.NAME]` table.

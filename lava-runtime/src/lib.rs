@@ -2,6 +2,7 @@
 //!
 //! Most programs use this crate through `lava`, which re-exports it.
 
+mod atomic;
 mod checkpoint;
 mod chip;
 mod compiler;
@@ -13,4 +14,16 @@ mod simulation;
 
 pub use config::{ProcessConfig, RunConfig};
 pub use ranks::Rank;
-pub use simulation::{Placement, Simulation};
+pub use simulation::{ModelChoice, Simulation};
+
+/// What the workspace's other crates need of the runtime. **Not part of the API**: it may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::atomic::{AtomicFile, write_atomically, writing};
+    pub use crate::simulation::plan;
+
+    /// The least of the ranks' `own` numbers, by which they agree on what each has judged by its own clock.
+    pub fn least_of_ranks(own: u64) -> lava_core::Result<u64> {
+        crate::Rank::current()?.least(own)
+    }
+}

@@ -1,11 +1,14 @@
 //! A compiled network, as its user drives it.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 
 use lava_core::internal::Handle;
+use lava_core::internal::MAX_STEPS;
+use lava_core::internal::no_thread;
 use lava_core::model::Synapse;
 use lava_core::{Backend, Element, Error, Precision, Record, Recorder, Result, Time, Values, Var};
 
@@ -13,13 +16,10 @@ use crate::compiler::{Program, wiring};
 use crate::engine::Engine;
 use crate::{RunConfig, checkpoint};
 
-/// The most steps of a simulation. Times up to here are exact in `f64` with room to spare.
-pub(crate) const MAX_STEPS: u64 = 1 << 48;
-
 /// Where a process runs, and with which model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Placement {
+pub struct ModelChoice {
     /// Its backend.
     pub backend: Backend,
     /// Its arithmetic.
@@ -94,9 +94,7 @@ impl Simulation {
             (engine, outcome)
         };
         let started = std::thread::Builder::new().name("lava-run".into()).spawn(run);
-        self.background = Some(
-            started.map_err(|cause| Error::System { reason: format!("cannot start a thread: {cause}") })?,
-        );
+        self.background = Some(started.map_err(no_thread)?);
         self.engine =
             self.engine.take().and_then(|engine| handover.send(engine).err()).map(|unsent| unsent.0);
         Ok(())
@@ -209,12 +207,14 @@ impl Simulation {
     }
 
     /// The processes in which fixed point has had to clip a value, with how often.
-    pub fn saturations(&self) -> Result<Vec<(String, u64)>> {
+    pub fn saturations(&self) -> Result<BTreeMap<String, u64>> {
         let counts = self.engine()?.saturations.iter().copied().zip(&self.program.plan.populations);
-        Ok(counts
-            .filter(|&(count, _)| count > 0)
-            .map(|(count, population)| (population.name.clone(), count))
-            .collect())
+        let mut totals = BTreeMap::<_, u64>::new();
+        for (count, population) in counts.filter(|&(count, _)| count > 0) {
+            let total = totals.entry(population.name.clone()).or_default();
+            *total = total.saturating_add(count);
+        }
+        Ok(totals)
     }
 
     /// What quantisation has changed, what could not go where it was wanted, and what has saturated.
@@ -234,7 +234,7 @@ impl Simulation {
         &self.program.config
     }
 
-    /// The arithmetic of its neurons, unless a [`placement`](Self::placement) says otherwise.
+    /// The arithmetic of its neurons, unless a [`choice`](Self::choice) says otherwise.
     pub fn precision(&self) -> Precision {
         if self.config().backend == Backend::Cpu { self.config().cpu_precision() } else { Precision::Fixed }
     }
@@ -255,6 +255,7 @@ impl Simulation {
     }
 
     /// The synapses of a connection as they were made: each with its source, by target and then by source.
+    /// Indices are those of the connection's own ports, before any view.
     pub fn synapses(&self, connection: &str) -> Result<Vec<(usize, Synapse)>> {
         self.program.graph.process_named(connection)?;
         let found = self.program.plan.projections.iter().position(|projection| projection.name == connection);
@@ -263,15 +264,9 @@ impl Simulation {
         wiring::list(&self.program.plan, projection)
     }
 
-    /// Where a process runs; `None` for a monitor, or a process that only has children.
-    pub fn placement(&self, process: &str) -> Result<Option<&Placement>> {
-        Ok(self.program.placements[self.program.graph.process_named(process)?].as_ref())
-    }
-
-    /// What was compiled, for the workspace's own tools.
-    #[doc(hidden)]
-    pub fn plan(&self) -> &lava_core::internal::plan::Plan {
-        &self.program.plan
+    /// The model that was chosen for a process; `None` for a monitor, or a process that only has children.
+    pub fn model_choice(&self, process: &str) -> Result<Option<&ModelChoice>> {
+        Ok(self.program.choices[self.program.graph.process_named(process)?].as_ref())
     }
 
     fn aim(&mut self, duration: Time) -> Result<u64> {
@@ -319,4 +314,9 @@ impl std::fmt::Debug for Simulation {
             .field("threads", &self.threads)
             .finish_non_exhaustive()
     }
+}
+
+/// What was compiled.
+pub fn plan(simulation: &Simulation) -> &lava_core::internal::plan::Plan {
+    &simulation.program.plan
 }

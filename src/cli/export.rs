@@ -42,8 +42,9 @@ impl Export {
         let seed = self.input.config(lava_runtime::RunConfig::cpu())?.seed;
         let network = seed.into_iter().fold(experiment.network().clone(), lava_core::Network::seed);
         let outputs: Vec<&str> = self.output.iter().map(String::as_str).collect();
-        let warnings =
-            lava_io::nir::export(&network, &outputs, &self.out).map_err(|error| experiment.locate(error))?;
+        let warnings = lava_io::nir::export(&network, &outputs, &self.out)
+            .map_err(|error| lava_io::internal::locate(&experiment, error))?
+            .warnings;
         console.warnings(&warnings);
         let file = self.out.display().to_string();
         console.result(format_args!("wrote {file}"), &json!({ "file": file, "warnings": warnings }))

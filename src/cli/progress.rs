@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use lava_io::Run;
-use lava_runtime::Rank;
+use lava_runtime::internal::least_of_ranks;
 
 /// A run that is over sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -18,7 +18,7 @@ pub(super) fn drive(run: &mut Run<'_>, should_stop: impl Fn() -> bool) -> lava_c
         .with_finish(indicatif::ProgressFinish::AndClear);
     let mut shown = false;
     // MPI ranks stop together.
-    while Rank::current()?.least((!should_stop()).into())? == 1 && run.advance()? {
+    while least_of_ranks((!should_stop()).into())? == 1 && run.advance()? {
         if !shown && began.elapsed() > PATIENCE {
             // This draws nothing unless standard error is a terminal.
             bar.set_draw_target(ProgressDrawTarget::stderr_with_hz(10));

@@ -69,9 +69,9 @@ impl Case {
             .iter()
             .filter(|process| process["kind"] != "Source" && !is_connection(process))
         {
-            let placement = sim.placement(process["name"].as_str().unwrap())?;
+            let choice = sim.model_choice(process["name"].as_str().unwrap())?;
             ensure!(
-                placement.is_some_and(|placement| placement.backend == config.backend),
+                choice.is_some_and(|choice| choice.backend == config.backend),
                 "{} is misplaced",
                 process["name"]
             );

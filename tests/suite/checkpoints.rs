@@ -55,7 +55,7 @@ fn damaged_and_foreign_files_are_refused_and_change_nothing() {
         assert_refused(sim.load_checkpoint(&path), &["run.ckpt", words]);
     }
     assert_eq!((sim.get(cells.v).unwrap(), sim.steps()), (before, 10));
-    assert_refused(sim.save_checkpoint(folder.path().join("absent/run.ckpt")), &["cannot write", "absent"]);
+    assert_refused(sim.save_checkpoint(folder.path()), &["cannot write", "a folder is in its place"]);
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn a_connections_coding_and_rule_are_part_of_the_network_and_saturations_count_o
         sim.load_checkpoint(folder.path().join("state"))?;
         sim.run(steps(10)).and_then(|()| sim.saturations())
     };
-    assert_eq!(resume(&build(0, None), &build(0, None)).unwrap(), [("cell".to_owned(), 20)]);
+    assert_eq!(resume(&build(0, None), &build(0, None)).unwrap(), [("cell".to_owned(), 20)].into());
     assert_refused(resume(&build(0, None), &build(3, None)), &["another network", "times"]);
     assert_refused(resume(&build(0, Some("x0")), &build(0, Some("y0"))), &["another network", "y0"]);
     assert_refused(resume(&build(0, Some("x0")), &build(0, None)), &["another network"]);

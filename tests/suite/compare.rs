@@ -1,7 +1,7 @@
 //! What `compare` says that an arithmetic cost.
 
 use lava::io::analysis::{correlation, rmse};
-use lava::io::compare;
+use lava::io::{Comparison, Experiment};
 use lava::prelude::*;
 
 lava::neuron! {
@@ -17,6 +17,12 @@ lava::neuron! {
         n.v.set_where(fired, 0.0);
         step.fire(fired);
     }
+}
+
+fn compare(net: &Network, config: &RunConfig, duration: Time) -> lava::Result<Comparison> {
+    let mut experiment = Experiment::new("", net.clone());
+    experiment.set_duration(duration);
+    experiment.compare(config)
 }
 
 #[test]

@@ -146,3 +146,17 @@ fn a_spike_in_flight_keeps_the_weight_that_it_was_sent_with() {
         assert_refused(sim.set(frozen.weights, 1.0), &["`cue->cell`", "adjustable"]);
     }
 }
+
+#[test]
+fn a_connection_into_a_view_lists_its_synapses_by_its_own_ports() -> lava::Result<()> {
+    let mut net = Network::new(ms(1.0));
+    let (a, b) = (net.add("a", Lif::new(2))?, net.add("b", Lif::new(2))?);
+    let both = net.concatenate(&[b.a_in, a.a_in], 0)?;
+    let ports =
+        net.project_as("wiring", a.s_out, both, SparseConn::pairs([(0, 0), (1, 3)]).weight([2.0, 5.0]))?;
+    let sim = net.compile(&RunConfig::cpu())?;
+    let pairs: Vec<_> =
+        sim.synapses("wiring")?.iter().map(|(source, synapse)| (*source, synapse.target)).collect();
+    assert_eq!((pairs, sim.get(ports.weights)?), (vec![(0, 0), (1, 3)], vec![2.0, 5.0]));
+    Ok(())
+}

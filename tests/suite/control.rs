@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use lava::model::{Context, Failure};
 use lava::prelude::*;
+use lava::procs::ChannelError;
 
 use crate::support::{all_configs, assert_refused, events, firing_at, integrators, on_threads, run};
 
@@ -146,7 +147,8 @@ fn live_frames_go_in_and_come_out_and_a_pause_ends_the_wait() {
     let mut net = Network::new(ms(1.0));
     let ((injector, sender), (extractor, receiver)) =
         (Injector::activation(2, Channel::default()), Extractor::spikes(2, Channel::default()));
-    let (input, output) = (net.add("in", injector.waiting()).unwrap(), net.add("out", extractor).unwrap());
+    let (input, output) =
+        (net.add("in", injector.waiting()).unwrap().out, net.add("out", extractor).unwrap().input);
     let cells = net.add("cells", SigmaDelta::new(2).relu(false)).unwrap();
     net.connect(input, cells.a_in).unwrap();
     net.connect(cells.s_out, output).unwrap();
@@ -201,7 +203,7 @@ fn a_pause_neither_loses_nor_merges_the_frames_of_a_full_extractor() {
     let mut net = Network::new(ms(1.0));
     let source = net.add("source", ArraySource::spikes(lava::ndarray::Array1::from_iter(1..=50))).unwrap();
     let (extractor, frames) = Extractor::spikes(1, Channel::new(2, WhenFull::Block));
-    let port = net.add("out", extractor).unwrap();
+    let port = net.add("out", extractor).unwrap().input;
     net.connect(source.out, port).unwrap();
     let mut sim = net.compile(&RunConfig::cpu()).unwrap();
     sim.start(steps(50)).unwrap();

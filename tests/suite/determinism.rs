@@ -113,7 +113,7 @@ fn build(recipe: &Recipe) -> lava::Result<Network> {
     Ok(net)
 }
 
-fn outcome(net: &Network, config: &RunConfig, cut: u64) -> (String, Vec<(String, u64)>) {
+fn outcome(net: &Network, config: &RunConfig, cut: u64) -> (String, std::collections::BTreeMap<String, u64>) {
     let mut sim = run(net, config, cut);
     sim.run(steps(STEPS - cut)).unwrap();
     (sim.spike_digest().unwrap(), sim.saturations().unwrap())

@@ -178,7 +178,7 @@ fn fixed_point_reports_what_it_clips_and_erases() {
     for config in [fixed(), RunConfig::loihi2()] {
         // -2^22 a step passes -(2^23 - 1) in the second of five steps, in each of two neurons.
         let sim = crate::support::run(&net, &config, 5);
-        assert_eq!(sim.saturations().unwrap(), [("cells".to_owned(), 8)]);
+        assert_eq!(sim.saturations().unwrap(), [("cells".to_owned(), 8)].into());
         assert!(
             sim.warnings()[0].contains("erases 1") && sim.warnings()[0].contains("from 0.25 to 0"),
             "{:?}",

@@ -69,7 +69,7 @@ fn the_stdp_window_strengthens_pre_before_post_at_the_rates_as_given() {
 #[test]
 fn a_second_post_spike_adds_the_triplet_term() {
     let rule =
-        LearningRule::stdp(0.01, -0.01, ms(10.0), ms(10.0)).with_triplets(0.002, -0.003, ms(50.0), ms(40.0));
+        LearningRule::stdp(0.01, -0.01, ms(10.0), ms(10.0)).triplets(0.002, -0.003, ms(50.0), ms(40.0));
     let (net, synapses) = rig(DenseConn::new(array![[0.0]]), rule, &[(0, 0)], &[(5, 0), (15, 0)]);
     let trace = |age: f64, tau: f64| 16.0 * (-age / tau).exp();
     let expected = 0.01 * trace(5.0, 10.0) + trace(15.0, 10.0) * (0.01 + 0.002 * trace(10.0, 40.0));
@@ -249,7 +249,7 @@ fn bad_rules_are_refused_with_the_place() {
 fn triplets_can_be_modulated_by_reward() {
     let forever = ms(f64::INFINITY);
     let rule = LearningRule::stdp(0.0, 0.0, forever, forever)
-        .with_triplets(0.5, 0.0, forever, forever)
+        .triplets(0.5, 0.0, forever, forever)
         .reward_modulated(1.0, 0.0);
     let (net, synapses) = rig(DenseConn::new(array![[0.0]]), rule, &[(0, 0)], &[(2, 0), (4, 0)]);
     assert_eq!(run(&net, &RunConfig::cpu(), 6).get(synapses.plasticity.tags).unwrap(), [0.5 * 16.0 * 16.0]);

@@ -42,7 +42,7 @@ fn hierarchical_processes_forward_ports_and_vars_and_take_their_parents_config()
     }
     let sim = net.compile(&split).unwrap();
     assert_eq!(
-        ["first/relay", "second/relay"].map(|name| sim.placement(name).unwrap().unwrap().backend),
+        ["first/relay", "second/relay"].map(|name| sim.model_choice(name).unwrap().unwrap().backend),
         [Backend::Cpu, Backend::Loihi2]
     );
 }
@@ -157,7 +157,7 @@ fn a_model_from_outside_comes_first_and_the_config_can_choose() {
     let (net, voltage) = override_model::network().unwrap();
     let tags_and_voltage = |toml: &str| {
         let sim = run(&net, &RunConfig::from_toml(toml).unwrap(), 1);
-        (sim.placement("cell").unwrap().unwrap().tags.clone(), sim.read(voltage).unwrap().of(0)[0])
+        (sim.model_choice("cell").unwrap().unwrap().tags.clone(), sim.read(voltage).unwrap().of(0)[0])
     };
     // One Euler step of 1 ms from rest gives -65 + 7. Two of 0.5 ms give -61.5, and then 0.5·6.79 more.
     let (tags, v) = tags_and_voltage("");

@@ -50,11 +50,9 @@ pub struct CodingNeeds {
     pub convolution: bool,
 }
 
-impl WeightFormat {
-    #[doc(hidden)]
-    pub fn integer_exponent(self) -> Option<i32> {
-        self.exponent.map(i32::from)
-    }
+/// The exponent of whole-number weights; `None` for real ones.
+pub fn integer_exponent(format: WeightFormat) -> Option<i32> {
+    format.exponent.map(i32::from)
 }
 
 impl WeightCoding {
@@ -83,7 +81,7 @@ impl WeightCoding {
         };
         let bits = i32::from(format.bits);
         let payload_frac = payload.filter(|_| accumulator.is_some()).map_or(0, Format::frac);
-        let (storage, exponent, range) = match (format.integer_exponent(), accumulator) {
+        let (storage, exponent, range) = match (integer_exponent(format), accumulator) {
             (Some(exponent), _) => {
                 // Lava's convolution has no sign mode, and takes 8-bit weights of either sign as they are.
                 let sign_bit = sign == SignMode::Mixed && !(convolution && format.sign.is_none());

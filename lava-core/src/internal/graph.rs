@@ -47,7 +47,7 @@ pub enum Domain {
 impl Domain {
     /// Checks `values` for a Var of `size` elements. The error is the reason why they do not suit.
     pub fn check(self, values: &Values, size: usize) -> Result<(), String> {
-        values.check(size)?;
+        values.fault(size)?;
         let (suits, wanted): (fn(&f64) -> bool, _) = match self {
             Self::Real => return Ok(()),
             Self::Whole => (|&x| f64::from(x as i32) == x, "32-bit whole numbers"),

@@ -21,12 +21,28 @@ pub mod trace;
 pub use recording::Recording;
 
 pub use crate::handle::{Handle, Id};
+pub use crate::kind::{FileKind, FileTable};
+pub use crate::model::convolution::readers;
 pub use crate::neuron::fixed::MAX_ELAPSED;
 pub use crate::neuron::format::{binary_exponent, power_of_two};
 pub use crate::random::DrawKey;
 
-use crate::neuron::{Given, Neuron};
-use crate::{Process, Shape};
+use crate::neuron::{Given, Layout, Neuron};
+use crate::{Error, Process, Shape};
+
+/// The most steps of a simulation. Times up to here are exact in `f64` with room to spare.
+pub const MAX_STEPS: u64 = 1 << 48;
+
+/// Keeps a public trait to the workspace.
+pub trait Sealed {}
+
+pub fn check_layout(layout: &Layout, process: &str) -> crate::Result<()> {
+    layout.check(process)
+}
+
+pub fn no_thread(cause: impl std::fmt::Display) -> Error {
+    Error::System { reason: format!("cannot start a thread: {cause}") }
+}
 
 /// A `neuron!` type, built from names and text as a network file has them.
 pub trait ByName: Neuron + Process {

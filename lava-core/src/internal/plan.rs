@@ -134,6 +134,8 @@ pub struct Projection {
     /// Its targets are the population's neurons, and it has been checked against the contract of `Wiring`
     /// only as far as its summary goes: use `visit_checked`.
     pub wiring: Arc<dyn Wiring>,
+    /// If a view has rearranged the targets, the connection's own wiring and the number of its targets.
+    pub before_view: Option<(Arc<dyn Wiring>, usize)>,
     pub coding: WeightCoding,
     /// `Some` if the weights can change, in which case a `SynapseTable` holds them.
     pub adjustable: Option<Adjustable>,

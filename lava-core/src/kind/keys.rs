@@ -85,10 +85,20 @@ impl<'a> Keys<'a> {
     }
 }
 
-/// For the reader of network files.
+/// What the reader of network files does with a table, beyond what a kind may.
+#[allow(missing_docs)]
+pub trait FileTable<'a>: Sized {
+    fn new(origin: &'a Origin, owner: String, item: &'a Item) -> Result<Self>;
+    fn entries(&self) -> &'a [(String, Item)];
+    fn item(&self, key: &str) -> Option<&'a Item>;
+    /// The error for the table as a whole.
+    fn fault(&self, reason: impl Display) -> Error;
+    fn allow_only<'k>(&self, known: impl Iterator<Item = &'k str> + Clone) -> Result<()>;
+}
+
 #[doc(hidden)]
-impl<'a> Keys<'a> {
-    pub fn new(origin: &'a Origin, owner: String, item: &'a Item) -> Result<Self> {
+impl<'a> FileTable<'a> for Keys<'a> {
+    fn new(origin: &'a Origin, owner: String, item: &'a Item) -> Result<Self> {
         let keys = Self { origin, owner, line: item.line, entries: &[] };
         match &item.value {
             Value::Table(entries) => Ok(Self { entries, ..keys }),
@@ -96,20 +106,19 @@ impl<'a> Keys<'a> {
         }
     }
 
-    pub fn entries(&self) -> &'a [(String, Item)] {
+    fn entries(&self) -> &'a [(String, Item)] {
         self.entries
     }
 
-    pub fn item(&self, key: &str) -> Option<&'a Item> {
+    fn item(&self, key: &str) -> Option<&'a Item> {
         self.entries.iter().find(|(name, _)| name == key).map(|(_, item)| item)
     }
 
-    /// The error for the table as a whole.
-    pub fn fault(&self, reason: impl Display) -> Error {
+    fn fault(&self, reason: impl Display) -> Error {
         self.at(self.line, ": ", reason)
     }
 
-    pub fn allow_only<'k>(&self, known: impl Iterator<Item = &'k str> + Clone) -> Result<()> {
+    fn allow_only<'k>(&self, known: impl Iterator<Item = &'k str> + Clone) -> Result<()> {
         match self.entries.iter().find(|(key, _)| known.clone().all(|name| name != key)) {
             Some((key, item)) => Err(self.at(item.line, ": ", unknown("key", key, known))),
             None => Ok(()),

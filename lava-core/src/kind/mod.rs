@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use from_key::FromKey;
-pub use keys::Keys;
+pub use keys::{FileTable, Keys};
 
 use crate::internal::ByName;
 use crate::internal::document::Value;
@@ -143,11 +143,24 @@ impl Kind {
     }
 }
 
-/// For the reader of network files.
-#[doc(hidden)]
-impl Kind {
+/// What the reader of network files does with a kind.
+pub trait FileKind {
     /// `shared` lists the keys that the reader handles itself. A connection needs its `ends`.
-    pub fn add(
+    fn add(
+        &self,
+        network: &mut Network,
+        name: &str,
+        ends: Option<Ends>,
+        keys: &Keys<'_>,
+        shared: &[&str],
+    ) -> Result<()>;
+    /// The key that sets a field.
+    fn key_of_field<'a>(&'a self, field: &'a str) -> &'a str;
+}
+
+#[doc(hidden)]
+impl FileKind for Kind {
+    fn add(
         &self,
         network: &mut Network,
         name: &str,
@@ -171,7 +184,7 @@ impl Kind {
         }
     }
 
-    pub fn key_of_field<'a>(&'a self, field: &'a str) -> &'a str {
+    fn key_of_field<'a>(&'a self, field: &'a str) -> &'a str {
         self.keys.iter().find(|key| key.field == field).map_or(field, |key| &key.name)
     }
 }

@@ -9,6 +9,7 @@ use crate::{Activation, Format, InPort, OutPort, Random, Result, Spikes, Var};
 
 /// One synapse in the row of its source.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Synapse {
     /// The index of the neuron that it reaches.
     pub target: u32,
@@ -16,6 +17,14 @@ pub struct Synapse {
     pub delay: u32,
     /// What a spike adds to the target's input.
     pub weight: f64,
+}
+
+impl Synapse {
+    /// A synapse onto `target` with a `delay` in steps.
+    #[inline(always)]
+    pub const fn new(target: u32, weight: f64, delay: u32) -> Self {
+        Self { target, delay, weight }
+    }
 }
 
 /// What is known of a [`Wiring`] before its synapses are made.
@@ -171,9 +180,11 @@ impl Synapses {
         self.0.adjustable = true;
         self
     }
+}
 
-    #[doc(hidden)]
-    pub fn model(&self) -> &SynapseModel {
-        &self.0
+#[allow(missing_docs)]
+impl SynapseModel {
+    pub fn of(synapses: &Synapses) -> &Self {
+        &synapses.0
     }
 }

@@ -5,6 +5,8 @@ use std::ops::Range;
 use ndarray::Array4;
 
 use super::{Synapse, Wiring, WiringSummary};
+use crate::Error;
+use crate::Result;
 use crate::{Shape, Values};
 
 /// A two-dimensional cross-correlation from an input of shape `[x, y, channel]` to an output of the same form.
@@ -48,8 +50,15 @@ impl Convolution {
         [extent(0), extent(1), self.kernel.shape()[0]]
     }
 
-    /// Checks that the fields agree. The error is the field at fault and the reason.
-    pub fn check(&self) -> Result<(), (&'static str, String)> {
+    /// Checks that the fields agree.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`], with the name of the `process` and the field at fault.
+    pub fn check(&self, process: &str) -> Result<()> {
+        self.fault().map_err(|(parameter, reason)| Error::parameter(process, parameter, reason))
+    }
+
+    fn fault(&self) -> Result<(), (&'static str, String)> {
         let (channels, per_group) = (self.kernel.shape()[0], self.kernel.shape()[3]);
         let sizes =
             [("stride", self.stride, 1), ("dilation", self.dilation, 1), ("padding", self.padding, 0)];
@@ -78,16 +87,7 @@ impl Convolution {
                 format!("a kernel of {kernel:?} does not fit an input of {:?}", self.input),
             ));
         }
-        Values::from(self.kernel.view()).check(self.kernel.len()).map_err(|reason| ("weights", reason))
-    }
-
-    /// The output positions along `axis` that read input position `at`, rising, each with its kernel tap.
-    pub fn readers(&self, axis: usize, at: usize) -> impl Iterator<Item = (usize, usize)> + Clone + '_ {
-        let (extent, stride) = (self.output()[axis], self.stride[axis]);
-        (0..self.kernel.shape()[axis + 1]).rev().filter_map(move |tap| {
-            let offset = (at + self.padding[axis]).checked_sub(tap * self.dilation[axis])?;
-            (offset.is_multiple_of(stride) && offset / stride < extent).then_some((offset / stride, tap))
-        })
+        Values::from(self.kernel.view()).fault(self.kernel.len()).map_err(|reason| ("weights", reason))
     }
 }
 
@@ -104,9 +104,9 @@ impl Wiring for Convolution {
         let (mut patches, mut synapses) = (Vec::new(), Vec::new());
         for (x, y) in (0..width).flat_map(|x| (0..height).map(move |y| (x, y))) {
             patches.clear();
-            for (out_x, i) in self.readers(0, x) {
+            for (out_x, i) in readers(self, 0, x) {
                 let firsts =
-                    self.readers(1, y).map(|(out_y, j)| ((out_x * out_height + out_y) * out_depth, i, j));
+                    readers(self, 1, y).map(|(out_y, j)| ((out_x * out_height + out_y) * out_depth, i, j));
                 patches.extend(
                     firsts.filter(|&(first, ..)| first < targets.end && first + out_depth > targets.start),
                 );
@@ -130,4 +130,17 @@ impl Wiring for Convolution {
     fn convolution(&self) -> Option<&Convolution> {
         Some(self)
     }
+}
+
+/// The output positions along `axis` that read input position `at`, rising, each with its kernel tap.
+pub fn readers(
+    convolution: &Convolution,
+    axis: usize,
+    at: usize,
+) -> impl Iterator<Item = (usize, usize)> + Clone {
+    let (extent, stride) = (convolution.output()[axis], convolution.stride[axis]);
+    (0..convolution.kernel.shape()[axis + 1]).rev().filter_map(move |tap| {
+        let offset = (at + convolution.padding[axis]).checked_sub(tap * convolution.dilation[axis])?;
+        (offset.is_multiple_of(stride) && offset / stride < extent).then_some((offset / stride, tap))
+    })
 }

@@ -79,7 +79,7 @@ impl LearningRule {
 
     /// Adds the triplet terms of Pfister and Gerstner (2006) to a pair rule: `a3_minus·x0·y1·x2 + a3_plus·y0·x1·y3`,
     /// with the slow traces `x2` and `y3` read before the spike's own impulse of 16.
-    pub fn with_triplets(self, a3_plus: f64, a3_minus: f64, tau_x: Time, tau_y: Time) -> Self {
+    pub fn triplets(self, a3_plus: f64, a3_minus: f64, tau_x: Time, tau_y: Time) -> Self {
         let pairs = self.changes[0].clone().unwrap_or_default();
         let triplets = format!("({a3_minus})*x0*y1*(x2-{IMPULSE}) + ({a3_plus})*y0*x1*(y3-{IMPULSE})");
         self.trace(RuleTrace::X2, IMPULSE, tau_x)

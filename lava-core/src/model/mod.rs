@@ -1,7 +1,7 @@
 //! ProcessModels: the ways in which a process can be implemented.
 
 mod connection;
-mod convolution;
+pub(crate) mod convolution;
 pub(crate) mod host;
 pub(crate) mod learning;
 
@@ -95,11 +95,6 @@ impl ProcessModel {
             && self.backend.is_none_or(|only| only == backend)
             && self.precision.is_none_or(|only| only == precision)
     }
-
-    #[doc(hidden)]
-    pub fn implementation(&self) -> &Implementation {
-        &self.implementation
-    }
 }
 
 impl fmt::Display for ProcessModel {
@@ -113,5 +108,12 @@ impl fmt::Display for ProcessModel {
 impl fmt::Debug for ProcessModel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "ProcessModel({self})")
+    }
+}
+
+#[allow(missing_docs)]
+impl Implementation {
+    pub fn of(model: &ProcessModel) -> &Self {
+        &model.implementation
     }
 }

@@ -39,7 +39,7 @@ pub trait Connection: Process + Sized {
 }
 
 /// What turns a network into something that runs: a `RunConfig`.
-pub trait Compiler {
+pub trait Compiler: crate::internal::Sealed {
     /// The runnable form.
     type Output;
 
@@ -150,16 +150,18 @@ impl Network {
         config.compile(self)
     }
 
-    #[doc(hidden)]
-    pub fn graph(&self) -> &Graph {
-        &self.graph
-    }
-
     fn atomically<T>(&mut self, change: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if !(self.dt_ms().is_finite() && self.dt_ms() > 0.0) {
             return Err(Error::argument("dt", "the time step must be a positive number of ms"));
         }
         let mark = self.graph.mark();
         change(self).inspect_err(|_| self.graph.roll_back(mark))
+    }
+}
+
+#[allow(missing_docs)]
+impl Graph {
+    pub fn of(network: &Network) -> &Self {
+        &network.graph
     }
 }

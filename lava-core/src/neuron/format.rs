@@ -71,7 +71,6 @@ impl Format {
     }
 
     /// The least and the greatest stored integer.
-    #[doc(hidden)]
     #[inline(always)]
     pub const fn raw_range(self) -> (i32, i32) {
         let high = 1_i32.wrapping_shl(self.bits().wrapping_sub(1)).wrapping_sub(1);
@@ -79,7 +78,6 @@ impl Format {
     }
 
     /// The stored integer nearest to `value`, and whether it had to saturate.
-    #[doc(hidden)]
     #[inline]
     pub fn encode(self, value: f64) -> (i32, bool) {
         let (low, high) = self.raw_range();
@@ -89,17 +87,9 @@ impl Format {
     }
 
     /// The number that a stored integer stands for.
-    #[doc(hidden)]
     #[inline]
     pub fn decode(self, raw: i32) -> f64 {
         f64::from(raw) * self.resolution()
-    }
-
-    /// The finest 24-bit format that holds at least four times `largest`, or ±128 if that is 0.
-    #[doc(hidden)]
-    pub fn fitting(largest: f64) -> Self {
-        let frac = if largest == 0.0 { 16 } else { 20 - binary_exponent(largest) };
-        Self::new(24, frac.clamp(-60, 60) as i8)
     }
 
     /// Checks the width against `max_bits`. The error is the reason why the format is unusable.

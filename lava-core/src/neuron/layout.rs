@@ -99,8 +99,7 @@ impl Layout {
         self.params.iter().chain(&self.derived)
     }
 
-    #[doc(hidden)]
-    pub fn check(&self, process: &str) -> Result<()> {
+    pub(crate) fn check(&self, process: &str) -> Result<()> {
         let fields = self.inputs.len() + self.all_params().count() + self.state.len();
         if fields > Self::MAX_FIELDS || self.compartments == 0 {
             let reason = format!(

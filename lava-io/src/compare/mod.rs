@@ -4,6 +4,7 @@ mod display;
 mod rounding;
 mod watch;
 
+use lava_core::internal::graph::Graph;
 use lava_core::{Backend, Error, Network, Precision, Time, steps};
 use lava_runtime::RunConfig;
 use serde::Serialize;
@@ -15,7 +16,7 @@ use watch::Watch;
 /// The steps between two readings of the monitors, which bounds the memory.
 const PIECE: u64 = 512;
 
-/// What an arithmetic cost, against `f64`. Made by [`compare`]; it prints as tables.
+/// What an arithmetic cost, against `f64`. Made by [`Experiment::compare`]; it prints as tables.
 ///
 /// Throughout, "reference" is the run in `f64`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -101,31 +102,27 @@ pub struct Rounding {
     pub held: f64,
 }
 
-/// Runs `network` for `duration` under `config` and in `f64` on the CPU, with the same wiring and noise, and
-/// reports how they differ. It adds its own monitors, and its memory does not grow with the duration.
-///
-/// ```
-/// # use lava_core::{Network, Precision, ms};
-/// # use lava_procs::IzhikevichPop;
-/// # use lava_runtime::RunConfig;
-/// let mut net = Network::new(ms(0.125));
-/// net.add("cells", IzhikevichPop::regular_spiking(10).i_const(5.0..10.0))?;
-/// let comparison = lava_io::compare(&net, &RunConfig::cpu().precision(Precision::Fixed), ms(200.0))?;
-/// assert!(comparison.spikes[0].rate_difference_hz.abs() < 1.0);
-/// println!("{comparison}");
-/// # Ok::<(), lava_core::Error>(())
-/// ```
-///
-/// # Errors
-/// The duration is not at least a step, or either run fails to compile or to run.
-pub fn compare(network: &Network, config: &RunConfig, duration: Time) -> Result<Comparison> {
-    let mut experiment = Experiment::new("", network.clone());
-    experiment.set_duration(duration);
-    experiment.compare(config)
-}
-
 impl Experiment {
-    /// [`compare`] over its duration. A NIR model is compared over all its samples, in NIR's time.
+    /// Runs its network for its duration under `config` and in `f64` on the CPU, with the same wiring and noise, and
+    /// reports how they differ. It adds its own monitors, and its memory does not grow with the duration.
+    /// A NIR model is compared over all its samples, in NIR's time.
+    ///
+    /// ```
+    /// # use lava_core::{Network, Precision, ms};
+    /// # use lava_procs::IzhikevichPop;
+    /// # use lava_runtime::RunConfig;
+    /// let mut net = Network::new(ms(0.125));
+    /// net.add("cells", IzhikevichPop::regular_spiking(10).i_const(5.0..10.0))?;
+    /// let mut experiment = lava_io::Experiment::new("cells", net);
+    /// experiment.set_duration(ms(200.0));
+    /// let comparison = experiment.compare(&RunConfig::cpu().precision(Precision::Fixed))?;
+    /// assert!(comparison.spikes[0].rate_difference_hz.abs() < 1.0);
+    /// println!("{comparison}");
+    /// # Ok::<(), lava_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The duration is not at least a step, or either run fails to compile or to run.
     pub fn compare(&self, config: &RunConfig) -> Result<Comparison> {
         compare_runs(self, config).map_err(|error| self.locate(error))
     }
@@ -168,7 +165,10 @@ fn compare_runs(experiment: &Experiment, config: &RunConfig) -> Result<Compariso
         first_differing_step: spikes.iter().filter_map(|port| port.first_differing_step).min(),
         spikes,
         traces,
-        rounded: rounding::survey(reference.plan(), compared.plan())?,
+        rounded: rounding::survey(
+            lava_runtime::internal::plan(&reference),
+            lava_runtime::internal::plan(&compared),
+        )?,
         reference_outputs,
         outputs,
         warnings: experiment.warnings(&compared),
@@ -177,7 +177,7 @@ fn compare_runs(experiment: &Experiment, config: &RunConfig) -> Result<Compariso
 
 /// `config` with everything on the CPU in `f64`. A model chosen by its tag stays chosen if it can run there.
 fn reference(network: &Network, config: &RunConfig) -> RunConfig {
-    let (graph, mut reference) = (network.graph(), config.clone().precision(Precision::F64));
+    let (graph, mut reference) = (Graph::of(network), config.clone().precision(Precision::F64));
     reference.backend = Backend::Cpu;
     for (name, own) in &mut reference.process {
         let models = graph.process_named(name).map_or(&[][..], |index| &graph.processes[index].models);

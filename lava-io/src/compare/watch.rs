@@ -5,6 +5,7 @@ use lava_core::internal::graph::{
     Direction, Graph, Implementation, PayloadKind, PortRole, Probe, ProcessNode,
 };
 use lava_core::{Network, OutPort, Recorder, SpikeRecord, Trace};
+use lava_procs::internal::nir_behaviour;
 use lava_procs::{Monitor, NirNeuron};
 use lava_runtime::Simulation;
 
@@ -44,7 +45,7 @@ struct TraceWatch {
 impl Watch {
     /// Adds monitors to every process that computes, but for connections, whose effect shows in their targets.
     pub(super) fn attach(network: &mut Network) -> Result<Self> {
-        let (graph, mut watch) = (network.graph().clone(), Self::default());
+        let (graph, mut watch) = (Graph::of(network).clone(), Self::default());
         for recorder in &graph.recorders {
             match recorder.probe {
                 Probe::Port(port) if graph.ports[port].payload == PayloadKind::Spikes => {
@@ -57,7 +58,7 @@ impl Watch {
             if !process
                 .models
                 .iter()
-                .any(|model| matches!(model.implementation(), Implementation::Synapses(_)))
+                .any(|model| matches!(Implementation::of(model), Implementation::Synapses(_)))
             {
                 watch.attach_to(network, &graph, process)?;
             }
@@ -182,9 +183,9 @@ impl Watch {
 
 /// Whether the Var is state in every neuron model of the process, since the two runs may select different ones.
 fn is_state(process: &ProcessNode, var: &str) -> bool {
-    let keeps = process.models.iter().filter_map(|model| match model.implementation() {
+    let keeps = process.models.iter().filter_map(|model| match Implementation::of(model) {
         Implementation::Neuron { dynamics, .. } => {
-            let nir = dynamics.as_any().downcast_ref::<NirNeuron>().map(|neuron| neuron.behaviour().0);
+            let nir = dynamics.as_any().downcast_ref::<NirNeuron>().map(|neuron| nir_behaviour(neuron).0);
             let is_idle = nir.is_some_and(|model| var == "wait" || var == "i" && !model.has_current());
             Some(!is_idle && dynamics.layout().state.iter().any(|field| field.name == var))
         }
@@ -194,8 +195,8 @@ fn is_state(process: &ProcessNode, var: &str) -> bool {
 }
 
 fn free_name(network: &Network) -> String {
-    let mut name = format!("comparison {}", network.graph().processes.len());
-    while network.graph().process_named(&name).is_ok() {
+    let mut name = format!("comparison {}", Graph::of(network).processes.len());
+    while Graph::of(network).process_named(&name).is_ok() {
         name.push('\'');
     }
     name

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use lava_core::internal::FileTable;
 use lava_core::model::{SignMode, WeightFormat};
 use lava_core::{Delays, Format, Keys, Kind, Shape, Values, ms};
 use lava_procs::{ConvConn, DenseConn, SparseConn};

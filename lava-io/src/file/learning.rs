@@ -1,5 +1,6 @@
 //! The `learning` table of a connection.
 
+use lava_core::internal::FileTable;
 use lava_core::internal::document::Value;
 use lava_core::model::{LearningRule, RuleTrace};
 use lava_core::{Activation, Builder, Connection, InPort, Keys, OutPort, Process, Shape, Spikes, ms};
@@ -33,7 +34,7 @@ fn rule(connection: &Keys<'_>) -> Result<Option<LearningRule>> {
     if let Some([plus, minus, tau_x, tau_y]) =
         numbers(&keys, "triplets", ["a3_plus", "a3_minus", "tau_x_ms", "tau_y_ms"])?
     {
-        rule = rule.with_triplets(plus, minus, ms(tau_x), ms(tau_y));
+        rule = rule.triplets(plus, minus, ms(tau_x), ms(tau_y));
     }
     if let Some([rate, decay]) = numbers(&keys, "reward_modulated", ["rate", "decay"])? {
         rule = rule.reward_modulated(rate, decay);

@@ -8,7 +8,10 @@ mod source;
 use std::collections::HashMap;
 use std::path::Path;
 
+use lava_core::internal::FileKind;
+use lava_core::internal::FileTable;
 use lava_core::internal::document::{Item, Origin, Value};
+use lava_core::internal::graph::Graph;
 use lava_core::internal::text::{decode_toml, hint, read_file, unknown};
 use lava_core::{
     Activation, Error, InPort, Keys, Kind, Network, OutPort, Payload, Port, Sampling, Spikes, ms,
@@ -148,7 +151,7 @@ impl<'a> Reader<'a> {
             Some(name) => name,
             None => {
                 use lava_core::internal::Handle;
-                self.experiment.network.graph().projection_name(ends.0.id(), ends.1.id(), "")?
+                Graph::of(&self.experiment.network).projection_name(ends.0.id(), ends.1.id(), "")?
             }
         };
         let keys = Keys::new(self.origin, format!("connection `{name}`"), item)?;
@@ -243,7 +246,7 @@ impl<'a> Reader<'a> {
         {
             return Err(keys.invalid(key, "it applies to recorded Vars, and `record` names none"));
         }
-        let graph = self.experiment.network.graph();
+        let graph = Graph::of(&self.experiment.network);
         let vars = &graph.processes[graph.process_named(name)?].vars;
         let known = || ["spikes"].into_iter().chain(vars.iter().map(|(var, _)| var.as_str()));
         if let Some(what) = wanted.iter().find(|&what| known().all(|name| name != what)) {

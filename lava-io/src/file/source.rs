@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use lava_core::internal::FileKind;
+use lava_core::internal::FileTable;
 use lava_core::{Error, Keys, Kind};
 
 use crate::fault::{at_line, in_file};

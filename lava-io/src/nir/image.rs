@@ -135,5 +135,5 @@ pub(super) fn fuse(first: &Convolution, second: &Convolution) -> Option<Convolut
     fused.groups = groups;
     fused.stride = [0, 1].map(|axis| first.stride[axis] * second.stride[axis]);
     fused.padding = [0, 1].map(|axis| second.padding[axis] * first.stride[axis] + first.padding[axis]);
-    (fused.check().is_ok() && fused.output() == second.output()).then_some(fused)
+    (fused.check("").is_ok() && fused.output() == second.output()).then_some(fused)
 }

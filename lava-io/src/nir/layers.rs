@@ -251,7 +251,10 @@ fn convolution(conv: &Conv, shape: &[usize]) -> Result<Layer, String> {
 }
 
 fn image_layer(conv: Convolution, axes: usize, bias: Option<&ArrayD<f64>>) -> Result<Layer, String> {
-    conv.check().map_err(|(key, reason)| format!("{key}: {reason}"))?;
+    conv.check("").map_err(|error| match error {
+        lava_core::Error::Parameter { parameter, reason, .. } => format!("{parameter}: {reason}"),
+        other => other.to_string(),
+    })?;
     let [x, y, channels] = conv.output();
     let shape = [channels, x, y][..=axes].to_vec();
     check_size(&shape, &mut 0)?;

@@ -47,7 +47,7 @@ mod timing;
 mod walk;
 mod write;
 
-pub use export::export;
+pub use export::{Exported, export};
 pub use model::Model;
 pub use options::{Integration, Reset};
 pub(crate) use outputs::OutputFiles;

@@ -3,16 +3,16 @@
 use std::fmt;
 use std::path::Path;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::samples::Schedule;
 use super::shape::elements;
 use crate::Result;
-use crate::atomic::AtomicFile;
 use crate::data::NpyWriter;
 use crate::names::{FileStems, printable};
 use crate::numbers::brief;
 use crate::results::Piece;
+use lava_runtime::internal::AtomicFile;
 
 /// The samples and the elements that a printed summary shows.
 const SHOWN: (usize, usize) = (10, 20);
@@ -86,7 +86,7 @@ impl Schedule {
 }
 
 /// What an Output node of a NIR model sent, summed over the steps of each sample.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OutputTotals {
     /// The node's name.

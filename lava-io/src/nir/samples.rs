@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use lava_core::internal::MAX_STEPS;
 use lava_core::internal::Recording;
 use lava_core::internal::shard::Event;
 use lava_core::{Error, Record, SpikeRecord, Trace, Var};
@@ -10,7 +11,6 @@ use lava_runtime::Simulation;
 use super::image::Order;
 use super::outputs::OutputLog;
 use crate::results::Piece;
-use crate::run::MOST_STEPS;
 use crate::{Experiment, Result};
 
 /// What makes an experiment that of a NIR model. Its duration is then that of one sample.
@@ -68,7 +68,7 @@ pub(crate) struct Schedule {
 impl Schedule {
     pub(crate) fn new(samples: &Samples, steps: u64, dt_ms: f64) -> Result<Self> {
         let length = steps.saturating_sub(1) * samples.period + samples.depth + 1;
-        if length.checked_mul(samples.count).is_none_or(|all| all > MOST_STEPS) {
+        if length.checked_mul(samples.count).is_none_or(|all| all > MAX_STEPS) {
             return Err(Error::argument("duration", "the samples come to more than 2^48 steps"));
         }
         Ok(Self { samples: samples.clone(), steps, length, dt_ms })

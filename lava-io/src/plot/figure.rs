@@ -4,34 +4,30 @@ use std::path::Path;
 
 use super::svg::{Anchor, Font, Rect, Svg};
 use super::{Bars, Chart, HeatMap, Raster};
-use crate::{Result, write_atomically};
+use crate::Result;
+use lava_runtime::internal::write_atomically;
 
 /// Any one of the things that a [`Figure`] holds. Each converts with `into`.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Panel {
-    /// Spikes.
-    Raster(Raster),
-    /// Lines and points.
-    Chart(Chart),
-    /// Bars.
-    Bars(Bars),
-    /// A matrix or an image.
-    HeatMap(HeatMap),
-}
+pub struct Panel(Content);
 
 macro_rules! panels {
     ($($kind:ident),*) => {
+        #[derive(Clone, Debug)]
+        enum Content {
+            $($kind($kind),)*
+        }
+
         $(impl From<$kind> for Panel {
             fn from(panel: $kind) -> Self {
-                Self::$kind(panel)
+                Self(Content::$kind(panel))
             }
         })*
 
         impl Panel {
             fn draw(&self, svg: &mut Svg, cell: Rect) {
-                match self {
-                    $(Self::$kind(panel) => panel.draw(svg, cell),)*
+                match &self.0 {
+                    $(Content::$kind(panel) => panel.draw(svg, cell),)*
                 }
             }
         }
@@ -87,7 +83,7 @@ impl Figure {
         let width = self.panel_size.map_or((960 / columns).max(380) as f64, |size| f64::from(size.0));
         let row_height = |row: &[Panel]| {
             let natural =
-                |panel: &Panel| if let Panel::Raster(raster) = panel { raster.height() } else { 290.0 };
+                |panel: &Panel| if let Content::Raster(raster) = &panel.0 { raster.height() } else { 290.0 };
             self.panel_size
                 .map_or_else(|| row.iter().map(natural).fold(0.0, f64::max), |size| f64::from(size.1))
         };

@@ -9,7 +9,7 @@
 //! let decay = (0..100).map(f64::from).map(|t| (t, (-t / 20.0).exp()));
 //! let figure = Figure::new("A first figure")
 //!     .columns(2)
-//!     .panel(Raster::new("Spikes").time_ms(0.0..100.0).group("cortex", 3, [(12.5, 0), (40.0, 2)]))
+//!     .panel(Raster::new("Spikes").x_range(0.0..100.0).group("cortex", 3, [(12.5, 0), (40.0, 2)]))
 //!     .panel(Chart::new("Trace").x_label("time (ms)").y_label("v (mV)").line("neuron 0", decay));
 //! assert!(figure.to_svg().contains("cortex"));   // or figure.save("out/first.svg")?
 //! ```

@@ -36,7 +36,7 @@ impl Raster {
         /// Shows this stretch of time, instead of that from 0 to the last spike.
         ///
         /// Call it before adding groups: a short stretch of a long recording then keeps all its detail.
-        time_ms: time.range;
+        x_range: time.range;
         /// Renames the horizontal axis, for times that are not milliseconds.
         x_label: time.label;
     }

@@ -94,6 +94,6 @@ fn empty_flat_and_wild_data_give_finite_coordinates() {
 #[test]
 fn a_close_up_of_a_long_dense_raster_stays_small() {
     let spikes = (0..10_000).map(|step| (f64::from(step) * 100.0, 0));
-    let svg = Figure::new("").panel(Raster::new("").group("all", 1, spikes).time_ms(0.0..1e-3)).to_svg();
+    let svg = Figure::new("").panel(Raster::new("").group("all", 1, spikes).x_range(0.0..1e-3)).to_svg();
     assert!(svg.contains("data:image/png") && svg.len() < 200_000, "{} bytes", svg.len());
 }

@@ -35,7 +35,7 @@ pub(super) fn add(page: &mut Page, summary: &Summary, sketches: Sketches, experi
 fn rasters(page: &mut Page, summary: &Summary, sketches: &[SpikeSketch]) {
     page.note("A row for each neuron, with neuron 0 lowest. Where spikes are too many to tell apart, darker means more, on each process's own scale.");
     let whole = sketches.chunks(GROUPS_PER_PANEL).map(|groups| {
-        let raster = Raster::new("").time_ms(summary.start_ms..summary.end_ms());
+        let raster = Raster::new("").x_range(summary.start_ms..summary.end_ms());
         groups.iter().fold(raster, |raster, group| raster.cloud(&group.name, group.cloud.clone()))
     });
     page.figure(&Figure::new("").panels(whole));
@@ -47,7 +47,7 @@ fn rasters(page: &mut Page, summary: &Summary, sketches: &[SpikeSketch]) {
     let close = sketches.chunks(GROUPS_PER_PANEL).map(|groups| {
         let title = format!("The last {length} ms, up to {CLOSE_UP_NEURONS} neurons of each process");
         groups.iter().fold(
-            Raster::new(title).time_ms(summary.end_ms() - length..summary.end_ms()),
+            Raster::new(title).x_range(summary.end_ms() - length..summary.end_ms()),
             |raster, group| {
                 let spikes = group
                     .close_up

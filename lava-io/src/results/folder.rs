@@ -5,9 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use lava_core::Error;
+use lava_runtime::internal::AtomicFile;
 
 use crate::Result;
-use crate::atomic::AtomicFile;
 use crate::fault::{in_file, writing};
 use crate::numbers::bytes;
 

@@ -7,14 +7,15 @@ mod trace_file;
 use std::thread::JoinHandle;
 
 use crossbeam_channel::Sender;
+use lava_core::internal::no_thread;
 use lava_core::{Error, SpikeRecord, Trace};
+use lava_runtime::internal::AtomicFile;
 use lava_runtime::{RunConfig, Simulation};
 
 pub use folder::ResultFolder;
 use spike_file::SpikeFile;
 use trace_file::TraceFile;
 
-use crate::atomic::AtomicFile;
 use crate::names::FileStems;
 use crate::nir::{OutputFiles, Schedule};
 use crate::report::{self, Sketches};
@@ -69,8 +70,7 @@ impl Saver {
         let (pieces, queue) = crossbeam_channel::bounded::<Piece>(1);
         let write = move || queue.iter().try_for_each(|piece| saved.add(&piece)).map(|()| saved);
         let thread = std::thread::Builder::new().name("lava-save".into()).spawn(write);
-        let thread =
-            thread.map_err(|cause| Error::System { reason: format!("cannot start a thread: {cause}") })?;
+        let thread = thread.map_err(no_thread)?;
         Ok(Self { pieces: Some(pieces), thread: Some(thread) })
     }
 

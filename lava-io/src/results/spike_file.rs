@@ -4,9 +4,9 @@ use std::iter::repeat_n;
 use std::path::{Path, PathBuf};
 
 use lava_core::SpikeRecord;
+use lava_runtime::internal::AtomicFile;
 
 use crate::Result;
-use crate::atomic::AtomicFile;
 use crate::data::NpyWriter;
 use crate::numbers::tidy_time;
 

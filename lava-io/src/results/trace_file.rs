@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use lava_core::Trace;
+use lava_runtime::internal::AtomicFile;
 
 use crate::Result;
-use crate::atomic::AtomicFile;
 use crate::data::NpyWriter;
 use crate::numbers::tidy_time;
 

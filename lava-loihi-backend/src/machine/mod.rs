@@ -34,3 +34,16 @@ fn flat_mut(vectors: &mut [Lanes]) -> &mut [i32] {
     // SAFETY: as in `flat`.
     unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), vectors.len() * LANES) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vectors_read_and_write_as_one_row_of_integers() {
+        let mut vectors = [Lanes::default(); 3];
+        flat_mut(&mut vectors).iter_mut().zip(0..).for_each(|(value, place)| *value = place);
+        assert_eq!((vectors[1].0[0], vectors[2].0[15]), (16, 47));
+        assert!(flat(&vectors[1..]).iter().copied().eq(16..48) && flat(&[]).is_empty());
+    }
+}

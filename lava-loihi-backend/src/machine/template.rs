@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use lava_core::internal::coding::WeightCoding;
+use lava_core::internal::readers;
 use lava_core::model::Convolution;
 
 use crate::mapper::Order;
@@ -36,7 +37,7 @@ impl Template {
             .collect();
         let readers = [(0, height, shape[2]), (1, 1, 1)].map(|(axis, positions, taps)| {
             let of =
-                |at| convolution.readers(axis, at).map(|(out, tap)| (out * positions, tap * taps)).collect();
+                |at| readers(convolution, axis, at).map(|(out, tap)| (out * positions, tap * taps)).collect();
             (0..convolution.input[axis]).map(of).collect()
         });
         let group = [shape[3], output_depth / convolution.groups];

@@ -61,7 +61,7 @@ impl fmt::Display for ChipReport {
                 let value = constant
                     .value
                     .map_or("no limit".into(), |value| ((value * 1e4).round() / 1e4).to_string());
-                vec![constant.name.into(), format!("{}: {}", constant.provenance, constant.source), value]
+                vec![constant.name.clone(), format!("{}: {}", constant.provenance, constant.source), value]
             });
             table(f, &["constant", "source", "value"], constants)?;
         }

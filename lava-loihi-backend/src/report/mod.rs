@@ -7,7 +7,7 @@ mod gather;
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::config::{ChipProfile, Constant};
 
@@ -15,7 +15,7 @@ use crate::config::{ChipProfile, Constant};
 ///
 /// Placement, memory and [`Events`] are counted in the emulator. Times and energies are **estimates** from those
 /// counts and the [`constants`](Self::constants). Before the first step they are those of a step without spikes.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ChipReport {
     /// The profile that the limits and costs start from.
@@ -65,7 +65,7 @@ pub struct ChipReport {
 }
 
 /// The parts of a step, which run side by side.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct StepParts {
     /// The neuron updates of the core with the most.
@@ -79,16 +79,19 @@ pub struct StepParts {
 }
 
 /// What a step waits for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the fields number a core, or place a router")]
 pub enum Bottleneck {
     /// A core's neuron updates.
+    #[non_exhaustive]
     Updates { core: u32 },
     /// A core's synaptic operations and learning.
+    #[non_exhaustive]
     Synapses { core: u32 },
     /// The messages from one router to another.
+    #[non_exhaustive]
     Link { from: [u32; 2], to: [u32; 2] },
     /// The barrier.
     Barrier,
@@ -98,7 +101,7 @@ pub enum Bottleneck {
 macro_rules! counts {
     ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
         #[non_exhaustive]
         pub struct $name {
             $($(#[$field_doc])* pub $field: u64,)*
@@ -162,7 +165,7 @@ counts! {
 }
 
 /// A population on the chip.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ProcessReport {
     /// Its name.
@@ -186,7 +189,7 @@ pub struct ProcessReport {
 }
 
 /// How a core stores the synapses of a connection.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SynapseFormat {
@@ -201,7 +204,7 @@ pub enum SynapseFormat {
 }
 
 /// A connection on the chip.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ConnectionReport {
     /// Its name.
@@ -227,7 +230,7 @@ pub struct ConnectionReport {
 }
 
 /// A core in use.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CoreReport {
     /// Its number, counted across chips, as placement by hand gives it.
@@ -253,7 +256,7 @@ pub struct CoreReport {
 }
 
 /// The neurons of one process on one core.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Share {
     /// The name of the process.
@@ -263,7 +266,7 @@ pub struct Share {
 }
 
 /// One direction of a link between neighbouring routers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LinkReport {
     /// The router that sends.

@@ -78,7 +78,7 @@ connection!(ConvConn);
 impl Declare for ConvConn {
     fn declare(self, process: &mut Builder<'_>) -> Result<Declared> {
         let mut convolution = self.convolution;
-        convolution.check().map_err(|(parameter, reason)| process.invalid(parameter, reason))?;
+        convolution.check(process.name())?;
         convolution.delay = self.options.delay_bounds(process, &self.delay, 1)?.0;
         if self.mirrored {
             convolution.kernel =

@@ -44,7 +44,7 @@ connection!(DenseConn, with delays);
 impl Declare for DenseConn {
     fn declare(self, process: &mut Builder<'_>) -> Result<Declared> {
         let (count, options) = (self.sources * self.targets, self.options.clone());
-        self.weights.check(count).map_err(|reason| process.invalid("weights", reason))?;
+        self.weights.check(process.name(), "weights", count)?;
         let summary = WiringSummary::new(
             count as f64,
             self.weights.bounds(),
@@ -84,11 +84,8 @@ impl Wiring for Matrix {
             synapses.extend(targets.clone().map(|target| {
                 let index = target * sources + source;
                 let random = &mut self.random.at(index as u64);
-                Synapse {
-                    target: target as u32,
-                    delay: delays.draw(index, self.dt_ms, random),
-                    weight: weights.draw(index, random),
-                }
+                let delay = delays.draw(index, self.dt_ms, random);
+                Synapse::new(target as u32, weights.draw(index, random), delay)
             }));
             row(source, &synapses);
         }

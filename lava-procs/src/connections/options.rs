@@ -63,10 +63,10 @@ impl Options {
         count: usize,
     ) -> Result<(u32, u32)> {
         let dt_ms = process.dt_ms();
-        delays.check(count, dt_ms).map_err(|reason| process.invalid("delay", reason))?;
+        delays.check(process.name(), "delay", count, dt_ms)?;
         let (least, most) = delays.bounds(dt_ms);
         let Some(room) = self.max_delay.map(lava_core::Delays::from) else { return Ok((least, most)) };
-        room.check(1, dt_ms).map_err(|reason| process.invalid("max_delay", reason))?;
+        room.check(process.name(), "max_delay", 1, dt_ms)?;
         match room.bounds(dt_ms).1 {
             room if room < most => {
                 Err(process.invalid("max_delay", format!("is {room} steps, but a delay is {most}")))

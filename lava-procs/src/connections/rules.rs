@@ -85,18 +85,18 @@ impl Wiring for RuleWiring {
         let emit: Emit<'_> = &mut |source, chosen| {
             let (weights, delays) = (weight_stream.at(source as u64), delay_stream.at(source as u64));
             synapses.clear();
-            synapses.extend(chosen.iter().map(|&(target, index)| Synapse {
-                target: target as u32,
-                delay: if delay == top_delay {
+            synapses.extend(chosen.iter().map(|&(target, index)| {
+                let delay = if delay == top_delay {
                     delay
                 } else {
                     self.delays.draw(index, *dt_ms, &mut delays.at(index as u64))
-                },
-                weight: if weight == top_weight {
+                };
+                let weight = if weight == top_weight {
                     weight
                 } else {
                     self.weights.draw(index, &mut weights.at(index as u64))
-                },
+                };
+                Synapse::new(target as u32, weight, delay)
             }));
             row(source, &synapses);
         };

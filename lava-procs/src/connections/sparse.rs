@@ -98,7 +98,7 @@ impl Declare for SparseConn {
                 process.invalid("weight", "random wiring takes a number or a distribution, not a list")
             );
         }
-        weights.check(listed).map_err(|reason| process.invalid("weight", reason))?;
+        weights.check(process.name(), "weight", listed)?;
         let summary =
             WiringSummary::new(synapses, weights.bounds(), options.delay_bounds(process, &delays, listed)?);
         options.declare(process, shapes, move |context| RuleWiring {

@@ -38,15 +38,23 @@ impl<T> Extractor<T> {
     }
 }
 
-impl<T: Payload> Process for Extractor<T> {
-    type Ports = InPort<T>;
+/// The port of an [`Extractor`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ExtractorPorts<T> {
+    /// What is to be handed out.
+    pub input: InPort<T>,
+}
 
-    fn build(self, process: &mut Builder<'_>) -> Result<InPort<T>> {
+impl<T: Payload> Process for Extractor<T> {
+    type Ports = ExtractorPorts<T>;
+
+    fn build(self, process: &mut Builder<'_>) -> Result<Self::Ports> {
         let (port, frames) = (process.input(self.port, self.shape)?, self.frames);
         process.model(ProcessModel::from_fn(move |context| {
             frames.send_from(context, context.values(port).to_vec());
             Ok(())
         }));
-        Ok(port)
+        Ok(ExtractorPorts { input: port })
     }
 }

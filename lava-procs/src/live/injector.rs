@@ -15,7 +15,7 @@ use super::channel::{Channel, ChannelError, FrameReceiver, FrameSender, emit};
 /// # use lava_procs::{Channel, Injector};
 /// # let mut net = Network::new(ms(1.0));
 /// let (injector, sensor) = Injector::activation(2, Channel::default());
-/// let a_out = net.add("sensor", injector)?;
+/// let a_out = net.add("sensor", injector)?.out;
 /// sensor.send([0.5, 0.0])?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -55,10 +55,18 @@ impl<T> Injector<T> {
     }
 }
 
-impl<T: Payload> Process for Injector<T> {
-    type Ports = OutPort<T>;
+/// The port of an [`Injector`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct InjectorPorts<T> {
+    /// What was sent in.
+    pub out: OutPort<T>,
+}
 
-    fn build(self, process: &mut Builder<'_>) -> Result<OutPort<T>> {
+impl<T: Payload> Process for Injector<T> {
+    type Ports = InjectorPorts<T>;
+
+    fn build(self, process: &mut Builder<'_>) -> Result<Self::Ports> {
         let (port, frames, waits) = (process.output(self.port, self.shape)?, self.frames, self.waits);
         process.model(ProcessModel::from_fn(move |context| {
             match if waits {
@@ -72,6 +80,6 @@ impl<T: Payload> Process for Injector<T> {
             }
             Ok(())
         }));
-        Ok(port)
+        Ok(InjectorPorts { out: port })
     }
 }

@@ -7,5 +7,5 @@ mod injector;
 
 pub use asynchronous::{AsyncPorts, AsyncProcess};
 pub use channel::{Channel, ChannelError, FrameReceiver, FrameSender, WhenFull};
-pub use extractor::Extractor;
-pub use injector::Injector;
+pub use extractor::{Extractor, ExtractorPorts};
+pub use injector::{Injector, InjectorPorts};

@@ -10,7 +10,7 @@ mod lif;
 mod lif_cond;
 mod lif_exp;
 mod membrane;
-mod nir;
+pub(crate) mod nir;
 mod noisy_lif;
 mod resonator;
 mod sigma_delta;

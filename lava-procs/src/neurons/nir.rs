@@ -192,14 +192,11 @@ lava_core::neuron! {
     }
 }
 
-impl NirNeuron {
-    /// Its model, whether it subtracts, and its period: what an export needs besides its Vars.
-    #[doc(hidden)]
-    pub fn behaviour(&self) -> (NirModel, bool, i8) {
-        (self.model, self.subtract, self.period)
-    }
-}
-
 pub(super) fn kind() -> Kind {
     Kind::neuron::<NirNeuron>("nir")
+}
+
+/// Its model, whether it subtracts, and its period: what an export needs besides its Vars.
+pub fn nir_behaviour(neuron: &NirNeuron) -> (NirModel, bool, i8) {
+    (neuron.model, neuron.subtract, neuron.period)
 }

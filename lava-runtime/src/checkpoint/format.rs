@@ -10,11 +10,13 @@
 //!
 //! A text or an array is its length in 8 bytes, then its UTF-8 or its elements.
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 use lava_core::internal::shard::Snapshot;
 use lava_core::{Error, Result};
+
+use crate::atomic::AtomicFile;
 
 const MAGIC: &[u8; 8] = b"LAVACKPT";
 const FORMAT: u32 = 1;
@@ -39,15 +41,10 @@ pub(super) fn write(path: &Path, description: &str, snapshot: &Snapshot) -> Resu
         &crc32fast::hash(&body).to_le_bytes(),
     ]
     .concat();
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let create = |path: &Path| std::fs::File::create_new(path);
-    let written = tempfile::Builder::new().suffix(".partial").make_in(folder, create).and_then(|mut file| {
-        file.write_all(&header)?;
-        file.write_all(&body)?;
-        file.as_file().sync_all()?;
-        file.persist(path).map_err(|failure| failure.error)
-    });
-    written.map(drop).map_err(|cause| Error::Write { path: path.into(), cause })
+    let mut file = AtomicFile::create(path)?;
+    file.append(&header)?;
+    file.append(&body)?;
+    file.commit()
 }
 
 /// The description and the arrays.

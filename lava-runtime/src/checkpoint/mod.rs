@@ -4,13 +4,13 @@ mod format;
 
 use std::path::Path;
 
+use lava_core::internal::MAX_STEPS;
 use lava_core::internal::plan::{Column, Projection};
 use lava_core::internal::shard::{Event, Slot, Snapshot};
 use lava_core::{Error, Random, Result};
 
 use crate::compiler::{Program, guarded, wiring};
 use crate::engine::Engine;
-use crate::simulation::MAX_STEPS;
 
 pub(crate) fn save(engine: &Engine, path: &Path) -> Result<()> {
     if engine.has_failed {

@@ -1,5 +1,6 @@
 //! The values of a population's parameters and state: drawing, deriving and checking them.
 
+use lava_core::internal::binary_exponent;
 use lava_core::internal::kernel::Dynamics;
 use lava_core::internal::plan::{Column, Formats, Population};
 use lava_core::internal::trace::Op;
@@ -107,7 +108,7 @@ pub(super) fn formats(layout: &Layout, params: &[Column], dt_ms: f64) -> Formats
     let fitted = |(field, column): (&Field, &Column)| {
         field
             .format
-            .unwrap_or_else(|| Format::fitting(column.stored().iter().fold(0.0, |most, x| x.abs().max(most))))
+            .unwrap_or_else(|| fitting_format(column.stored().iter().fold(0.0, |most, x| x.abs().max(most))))
     };
     Formats {
         dt_ms,
@@ -167,4 +168,10 @@ pub(crate) fn check_range(
         population.precision
     );
     Err(Error::parameter(&population.name, &field.name, reason))
+}
+
+/// The finest 24-bit format that holds at least four times `largest`, or ±128 if that is 0.
+fn fitting_format(largest: f64) -> Format {
+    let frac = if largest == 0.0 { 16 } else { 20 - binary_exponent(largest) };
+    Format::new(24, frac.clamp(-60, 60) as i8)
 }

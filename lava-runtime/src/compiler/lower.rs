@@ -12,9 +12,9 @@ use lava_core::{Backend, Error, Random, Result, Values};
 use super::links::{Links, Origin};
 use super::memory::Budget;
 use super::projection::ConnectionPlan;
-use super::select::{Choice, select};
+use super::select::{Selected, select};
 use super::{Home, HostPlan, MAX_EPOCH, Program, fields, guarded, schedule};
-use crate::{Placement, Rank, RunConfig};
+use crate::{ModelChoice, Rank, RunConfig};
 
 /// A program under construction.
 pub(super) struct Lowering<'a> {
@@ -26,7 +26,7 @@ pub(super) struct Lowering<'a> {
     pub(super) hosts: Vec<HostPlan>,
     pub(super) homes: Vec<Home>,
     pub(super) warnings: Vec<String>,
-    pub(super) placements: Vec<Option<Placement>>,
+    pub(super) choices: Vec<Option<ModelChoice>>,
     /// By output port.
     pub(super) connections: HashMap<usize, ConnectionPlan<'a>>,
     /// The channel of each output port of a population or host.
@@ -34,7 +34,7 @@ pub(super) struct Lowering<'a> {
     sums: HashMap<(usize, Vec<Link>), u32>,
 }
 
-pub(super) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Program> {
+pub(crate) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Program> {
     let (seed, mut warnings) = (config.seed.unwrap_or(graph.seed), Vec::new());
     if !(graph.dt_ms.is_finite() && graph.dt_ms > 0.0) {
         return Err(Error::argument("dt", "the time step must be a positive number of ms"));
@@ -51,7 +51,7 @@ pub(super) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Pro
         hosts: Vec::new(),
         homes: vec![Home::Missing; graph.vars.len()],
         warnings,
-        placements: choices.iter().map(|choice| Some(choice.as_ref()?.placement.clone())).collect(),
+        choices: choices.iter().map(|choice| Some(choice.as_ref()?.choice.clone())).collect(),
         connections: HashMap::new(),
         channels: HashMap::new(),
         sums: HashMap::new(),
@@ -67,11 +67,11 @@ pub(super) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Pro
     budget.check()?;
 
     let mut populations = Vec::new();
-    for (process, Choice { model, placement }) in chosen() {
+    for (process, Selected { model, choice }) in chosen() {
         guarded(&graph.processes[process].name, 0, || match model {
             Implementation::Neuron { dynamics, microcode } => {
                 populations.push(process);
-                lowering.add_population(process, dynamics, microcode, placement)
+                lowering.add_population(process, dynamics, microcode, choice)
             }
             Implementation::Host(factory) => lowering.add_host(process, factory),
             Implementation::Synapses(_) => Ok(()),
@@ -89,7 +89,7 @@ pub(super) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Pro
     schedule::assign_stages(graph, &mut lowering.plan, &mut lowering.hosts)?;
     schedule::mark_heard(&mut lowering.plan, &lowering.hosts, &recorders);
 
-    let Lowering { plan, hosts, homes, warnings, placements, .. } = lowering;
+    let Lowering { plan, hosts, homes, warnings, choices, .. } = lowering;
     let delays = || plan.projections.iter().map(|projection| projection.wiring.summary().delays);
     let in_lockstep = plan.populations.iter().any(|population| population.backend != Backend::Cpu)
         || hosts.iter().any(|host| !host.self_contained || !host.references.is_empty());
@@ -98,7 +98,7 @@ pub(super) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Pro
         config: config.clone(),
         seed,
         rank,
-        placements,
+        choices,
         user_populations: populations.len(),
         epoch: delays()
             .map(|(least, _)| u64::from(least) + 1)
@@ -172,11 +172,11 @@ impl Lowering<'_> {
         process: usize,
         dynamics: &Arc<dyn Dynamics>,
         microcode: &Option<Arc<str>>,
-        placement: &Placement,
+        choice: &ModelChoice,
     ) -> Result<()> {
         let (name, layout, index) =
             (&self.graph.processes[process].name, dynamics.layout(), self.plan.populations.len());
-        layout.check(name)?;
+        lava_core::internal::check_layout(&layout, name)?;
         let (port, size) = self.spike_output(process)?;
         let (mut given, mut state) = (Vec::new(), Vec::new());
         for (field, spec) in layout.params.iter().enumerate() {
@@ -193,7 +193,7 @@ impl Lowering<'_> {
         }
         let params = fields::derive(name, &**dynamics, &layout, self.plan.dt_ms, size, &given)?;
         let state = fields::initial_state(name, &**dynamics, &layout, size, &given, state)?;
-        let output = self.push_population(name, size, dynamics.clone(), placement, params, state)?;
+        let output = self.push_population(name, size, dynamics.clone(), choice, params, state)?;
         self.channels.insert(port, output);
         let population = &mut self.plan.populations[index];
         population.microcode.clone_from(microcode);
@@ -212,7 +212,7 @@ impl Lowering<'_> {
         name: &str,
         size: usize,
         dynamics: Arc<dyn Dynamics>,
-        placement: &Placement,
+        choice: &ModelChoice,
         params: Vec<Column>,
         state: Vec<Column>,
     ) -> Result<u32> {
@@ -226,8 +226,8 @@ impl Lowering<'_> {
         self.plan.populations.push(Population {
             name: name.into(),
             size,
-            backend: placement.backend,
-            precision: placement.precision,
+            backend: choice.backend,
+            precision: choice.precision,
             stage: 0,
             random: self.root.named(name),
             dynamics,

@@ -4,7 +4,7 @@ mod adjustable;
 mod distribute;
 pub(crate) mod fields;
 mod links;
-mod lower;
+pub(crate) mod lower;
 mod memory;
 pub(crate) mod partition;
 mod projection;
@@ -23,7 +23,7 @@ use lava_core::internal::shard::Slot;
 use lava_core::{Compiler, Error, Network, Result};
 
 use crate::engine::Engine;
-use crate::{Placement, Rank, RunConfig, Simulation};
+use crate::{ModelChoice, Rank, RunConfig, Simulation};
 
 /// The longest epoch: it bounds the delay of a pause and the size of the buffers.
 pub(crate) const MAX_EPOCH: u64 = 64;
@@ -36,7 +36,7 @@ pub(crate) struct Program {
     pub(crate) rank: Rank,
     pub(crate) plan: Arc<Plan>,
     /// By process; `None` for one that has no model of its own.
-    pub(crate) placements: Vec<Option<Placement>>,
+    pub(crate) choices: Vec<Option<ModelChoice>>,
     /// The populations after this many only pass a connection's output on to the host.
     pub(crate) user_populations: usize,
     pub(crate) hosts: Vec<HostPlan>,
@@ -104,13 +104,16 @@ pub(crate) enum Source {
     Constant(Vec<f64>),
 }
 
+#[doc(hidden)]
+impl lava_core::internal::Sealed for RunConfig {}
+
 impl Compiler for RunConfig {
     type Output = Simulation;
 
     fn compile(&self, network: &Network) -> Result<Simulation> {
         self.check().map_err(|(_, reason)| Error::Config { place: "run config".into(), reason })?;
         let rank = Rank::current()?;
-        let program = Arc::new(rank.agree(lower::lower(network.graph(), self, rank))?);
+        let program = Arc::new(rank.agree(lower::lower(Graph::of(network), self, rank))?);
         distribute::check(&program)?;
         Ok(Simulation::new(Engine::build(program)?))
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lava_core::internal::coding::integer_exponent;
 use lava_core::internal::coding::{CodingNeeds, WeightCoding};
 use lava_core::internal::graph::{Direction, Implementation, PayloadKind, SynapseModel};
 use lava_core::internal::plan::Projection;
@@ -10,10 +11,10 @@ use lava_core::model::{Wiring, WiringContext};
 use lava_core::{Backend, Delays, Error, Format, Precision, Result};
 
 use super::lower::Lowering;
-use super::select::Choice;
+use super::select::Selected;
 use super::wiring::{DelaysFromZero, Viewed};
 use super::{Home, guarded, quantisation};
-use crate::Placement;
+use crate::ModelChoice;
 
 lava_core::neuron! {
     /// Passes what a connection delivers on to the host, as events.
@@ -34,17 +35,15 @@ pub(super) struct ConnectionPlan<'a> {
     adjustable: bool,
     source: u32,
     projections: Vec<usize>,
-    /// The first of them that reaches its targets in their own order.
-    plain: Option<usize>,
 }
 
 impl<'a> Lowering<'a> {
     /// Makes a connection's wiring, which is only a recipe, and estimates any process's bytes of memory.
-    pub(super) fn prepare(&mut self, process: usize, choice: &Choice<'a>, seed: u64) -> Result<f64> {
+    pub(super) fn prepare(&mut self, process: usize, choice: &Selected<'a>, seed: u64) -> Result<f64> {
         let (graph, name) = (self.graph, &self.graph.processes[process].name);
         let size_of = |port: usize| graph.ports[port].shape.size() as f64;
         let model = match choice.model {
-            Implementation::Synapses(synapses) => synapses.model(),
+            Implementation::Synapses(synapses) => SynapseModel::of(synapses),
             Implementation::Neuron { dynamics, .. } => {
                 let layout = dynamics.layout();
                 let arrays = 2 * layout.state.len() + layout.inputs.len() + 1;
@@ -104,7 +103,7 @@ impl<'a> Lowering<'a> {
         let (sources, targets) = (size_of(input.id.index()), size_of(output.id.index()));
         let rows = sources * (targets / 65_536.0).ceil();
         let groups = summary.synapses.min(rows * f64::from(summary.delays.1 - summary.delays.0 + 1));
-        let bytes = match (adjustable, wiring.convolution(), choice.placement.backend) {
+        let bytes = match (adjustable, wiring.convolution(), choice.choice.backend) {
             (true, ..) => 40.0 * summary.synapses + 8.0 * targets * f64::from(summary.delays.1 + 1),
             (_, Some(_), _) => 8.0 * targets,
             (.., Backend::Cpu) => {
@@ -114,15 +113,7 @@ impl<'a> Lowering<'a> {
             }
             _ => 16.0 * summary.synapses + 8.0 * sources,
         };
-        let plan = ConnectionPlan {
-            process,
-            model,
-            wiring,
-            adjustable,
-            source: 0,
-            projections: Vec::new(),
-            plain: None,
-        };
+        let plan = ConnectionPlan { process, model, wiring, adjustable, source: 0, projections: Vec::new() };
         self.connections.insert(output.id.index(), plan);
         Ok(bytes)
     }
@@ -201,7 +192,8 @@ impl<'a> Lowering<'a> {
             convolution: connection.wiring.convolution().is_some(),
         })
         .map_err(|(parameter, reason)| Error::parameter(name, parameter, reason))?;
-        let (index, is_plain) = (self.plan.projections.len(), map.is_none());
+        let index = self.plan.projections.len();
+        let before_view = map.as_ref().map(|map| (connection.wiring.clone(), map.len()));
         let wiring = match map {
             Some(map) => Arc::new(Viewed { inner: connection.wiring.clone(), map }),
             None => connection.wiring.clone(),
@@ -213,13 +205,11 @@ impl<'a> Lowering<'a> {
             population,
             input,
             wiring,
+            before_view,
             coding,
             adjustable: None,
         });
-        self.connections.entry(port).and_modify(|connection| {
-            connection.projections.push(index);
-            connection.plain = connection.plain.or(is_plain.then_some(index));
-        });
+        self.connections.entry(port).and_modify(|connection| connection.projections.push(index));
         Ok(())
     }
 
@@ -232,7 +222,7 @@ impl<'a> Lowering<'a> {
                     let target = &self.plan.populations[first.population];
                     (target.precision, target.formats.inputs[first.input].frac())
                 }
-                None if connection.model.format.integer_exponent().is_some() => (Precision::Fixed, 0),
+                None if integer_exponent(connection.model.format).is_some() => (Precision::Fixed, 0),
                 None => {
                     // Room for 8 bits of weight, and for 2^12 of the largest spikes at once.
                     let (low, high) = connection.wiring.summary().weights;
@@ -243,13 +233,13 @@ impl<'a> Lowering<'a> {
             };
         let (name, size) =
             (&self.graph.processes[connection.process].name, self.graph.ports[port].shape.size());
-        let (placement, population) =
-            (Placement { backend: Backend::Cpu, precision, tags: Vec::new() }, self.plan.populations.len());
+        let (choice, population) =
+            (ModelChoice { backend: Backend::Cpu, precision, tags: Vec::new() }, self.plan.populations.len());
         let channel = self.push_population(
             name,
             size,
             Arc::new(Tap::new(size).frac(frac as i8)),
-            &placement,
+            &choice,
             Vec::new(),
             Vec::new(),
         )?;
@@ -269,8 +259,7 @@ impl<'a> Lowering<'a> {
                 // It reaches nothing, but its Vars still need a place.
                 self.tap(port)?;
             }
-            let ConnectionPlan { process, model, adjustable, plain, ref projections, .. } =
-                self.connections[&port];
+            let ConnectionPlan { process, model, adjustable, ref projections, .. } = self.connections[&port];
             let (projections, name) = (projections.clone(), &self.graph.processes[process].name);
             let target = &self.plan.populations[self.plan.projections[projections[0]].population];
             if self
@@ -285,8 +274,8 @@ impl<'a> Lowering<'a> {
                     format!("a connection runs where its target does; pin `{}` instead", target.name),
                 ));
             }
-            if let Some(placement) = &mut self.placements[process] {
-                (placement.backend, placement.precision) = (target.backend, target.precision);
+            if let Some(choice) = &mut self.choices[process] {
+                (choice.backend, choice.precision) = (target.backend, target.precision);
             }
             for &projection in &projections {
                 let warning = quantisation::warning(&self.plan, projection)?;
@@ -294,8 +283,8 @@ impl<'a> Lowering<'a> {
             }
             if adjustable {
                 self.make_adjustable(model, &projections)?;
-            } else if let (Some(weights), Some(projection)) = (model.weights, plain) {
-                self.homes[weights.id().index()] = Home::FixedWeights { projection };
+            } else if let Some(weights) = model.weights {
+                self.homes[weights.id().index()] = Home::FixedWeights { projection: projections[0] };
             }
         }
         Ok(())

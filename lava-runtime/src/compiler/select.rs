@@ -4,11 +4,11 @@ use lava_core::internal::graph::{Graph, Implementation, PortRole};
 use lava_core::internal::text::unknown;
 use lava_core::{Backend, Error, Precision, ProcessModel, Result};
 
-use crate::{Placement, ProcessConfig, RunConfig, chip};
+use crate::{ModelChoice, ProcessConfig, RunConfig, chip};
 
-pub(super) struct Choice<'a> {
+pub(super) struct Selected<'a> {
     pub(super) model: &'a Implementation,
-    pub(super) placement: Placement,
+    pub(super) choice: ModelChoice,
 }
 
 /// The choice for each process; `None` for monitors and for processes that only have children.
@@ -16,7 +16,7 @@ pub(super) fn select<'a>(
     graph: &'a Graph,
     config: &RunConfig,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Option<Choice<'a>>>> {
+) -> Result<Vec<Option<Selected<'a>>>> {
     if let Some(name) = config.process.keys().find(|name| graph.process_named(name).is_err()) {
         let known = graph.processes.iter().map(|process| process.name.as_str());
         return Err(Error::Config {
@@ -32,7 +32,7 @@ fn choose<'a>(
     index: usize,
     config: &RunConfig,
     warnings: &mut Vec<String>,
-) -> Result<Option<Choice<'a>>> {
+) -> Result<Option<Selected<'a>>> {
     let process = &graph.processes[index];
     let missing =
         |wanted: String, cure: String| Error::MissingModel { process: process.name.clone(), wanted, cure };
@@ -64,7 +64,7 @@ fn choose<'a>(
         let suitable = process.models.iter().filter(|model| {
             let suits = model.suits(backend, precision_on(backend))
                 && own.model.as_ref().is_none_or(|tag| model.tags().contains(tag));
-            let refused = match model.implementation() {
+            let refused = match Implementation::of(model) {
                 Implementation::Neuron { dynamics, .. } if suits && backend != Backend::Cpu => {
                     chip::refusal(&config.loihi, &dynamics.layout())
                 }
@@ -79,13 +79,13 @@ fn choose<'a>(
                 warnings
                     .extend(refusal.map(|why| format!("process `{}` runs on the cpu: {why}", process.name)));
             }
-            let precision = match model.implementation() {
+            let precision = match Implementation::of(model) {
                 Implementation::Neuron { dynamics, .. } if dynamics.layout().exact => Precision::Fixed,
                 Implementation::Host(_) => Precision::F64,
                 _ => precision_on(backend),
             };
-            let placement = Placement { backend, precision, tags: model.tags().to_vec() };
-            return Ok(Some(Choice { model: model.implementation(), placement }));
+            let choice = ModelChoice { backend, precision, tags: model.tags().to_vec() };
+            return Ok(Some(Selected { model: Implementation::of(model), choice }));
         }
     }
     let tag = own.model.map_or(String::new(), |tag| format!("tagged `{tag}` "));

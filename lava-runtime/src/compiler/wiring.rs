@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lava_core::Result;
 use lava_core::internal::graph::ABSENT;
-use lava_core::internal::plan::Plan;
+use lava_core::internal::plan::{Plan, Projection};
 use lava_core::model::{Synapse, Wiring, WiringSummary};
 use rayon::prelude::*;
 
@@ -37,9 +37,9 @@ impl Wiring for Viewed {
         let mut moved = Vec::new();
         self.inner.visit(first..last + 1, &mut |source, synapses| {
             moved.clear();
-            let mapped = synapses
-                .iter()
-                .map(|synapse| Synapse { target: self.map[synapse.target as usize], ..*synapse });
+            let mapped = synapses.iter().map(|synapse| {
+                Synapse::new(self.map[synapse.target as usize], synapse.weight, synapse.delay)
+            });
             moved.extend(mapped.filter(|synapse| wanted(&synapse.target)));
             moved.sort_by_key(|synapse| synapse.target);
             row(source, &moved);
@@ -70,8 +70,17 @@ pub(crate) fn fold_bands<T: Send>(
     fold: impl Fn(&mut T, usize, &[Synapse]) + Sync,
 ) -> Result<Vec<T>> {
     let projection = &plan.projections[projection];
-    let (sources, targets) =
-        (plan.channels[projection.source as usize].size, plan.populations[projection.population].size);
+    fold_targets(plan, projection, plan.populations[projection.population].size, start, fold)
+}
+
+fn fold_targets<T: Send>(
+    plan: &Plan,
+    projection: &Projection,
+    targets: usize,
+    start: impl Fn(Range<usize>) -> T + Sync,
+    fold: impl Fn(&mut T, usize, &[Synapse]) + Sync,
+) -> Result<Vec<T>> {
+    let sources = plan.channels[projection.source as usize].size;
     let band = |index: usize| {
         let band = index * BAND..targets.min((index + 1) * BAND);
         let mut value = start(band.clone());
@@ -87,16 +96,24 @@ pub(crate) fn count(plan: &Plan, projection: usize) -> Result<u64> {
     Ok(fold_bands(plan, projection, |_| 0, |count, _, row| *count += row.len() as u64)?.iter().sum())
 }
 
-/// Each synapse with its source and its weight as stored, by target and then by source.
+/// Each synapse of a projection's connection, with its source and its weight as stored, by target and then by source.
 pub(crate) fn list(plan: &Plan, projection: usize) -> Result<Vec<(usize, Synapse)>> {
-    let coding = plan.projections[projection].coding;
-    let bands = fold_bands(
+    let mut made = plan.projections[projection].clone();
+    let (coding, mut targets) = (made.coding, plan.populations[made.population].size);
+    if let Some(original) = made.before_view.take() {
+        (made.wiring, targets) = original;
+    }
+    let bands = fold_targets(
         plan,
-        projection,
+        &made,
+        targets,
         |_| Vec::new(),
         |list, source, row| {
             list.extend(row.iter().map(|synapse| {
-                (source, Synapse { weight: coding.load(coding.store(synapse.weight)), ..*synapse })
+                (
+                    source,
+                    Synapse::new(synapse.target, coding.load(coding.store(synapse.weight)), synapse.delay),
+                )
             }));
         },
     )?;

@@ -6,6 +6,7 @@ use lava_core::internal::coding::WeightCoding;
 use lava_core::internal::kernel::Scalar;
 use lava_core::internal::pages::prefer_huge;
 use lava_core::internal::plan::Plan;
+use lava_core::internal::readers;
 use lava_core::model::{Convolution, Synapse};
 use lava_core::{Error, Result};
 
@@ -79,9 +80,7 @@ impl<T: Scalar> Storage<T> {
         };
         let sources = plan.channels[projection.source as usize].size;
         if let Some(convolution) = projection.wiring.convolution() {
-            convolution
-                .check()
-                .map_err(|(parameter, reason)| Error::parameter(&projection.name, parameter, reason))?;
+            convolution.check(&projection.name)?;
             storage.weights = convolution
                 .kernel
                 .view()
@@ -233,8 +232,8 @@ impl<T: Scalar> Storage<T> {
         let ([_, height, depth], [_, out_height, out_depth]) = (convolution.input, convolution.output());
         let (x, y, channel) = (source / depth / height, source / depth % height, source % depth);
         let (inputs, outputs) = (depth / convolution.groups, out_depth / convolution.groups);
-        for (out_x, i) in convolution.readers(0, x) {
-            for (out_y, j) in convolution.readers(1, y) {
+        for (out_x, i) in readers(convolution, 0, x) {
+            for (out_y, j) in readers(convolution, 1, y) {
                 let patch = (out_x * out_height + out_y) * out_depth;
                 let first = patch + channel / inputs * outputs;
                 let reached = first.max(self.neurons.start)..(first + outputs).min(self.neurons.end);

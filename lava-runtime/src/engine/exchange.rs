@@ -207,6 +207,8 @@ impl Drop for Seat {
 
 #[cfg(test)]
 mod tests {
+    use lava_core::internal::shard::Event;
+
     use super::*;
 
     #[test]
@@ -217,12 +219,27 @@ mod tests {
                     scope.spawn(move || {
                         let mut packet = Packet::default();
                         for meeting in 0..2000 {
-                            let said =
-                                |place: usize| vec![(meeting * 10 + place) as f64; (meeting + place) % 7];
-                            let (own, all) = ([place].into_iter().flat_map(said), (0..count).flat_map(said));
-                            packet.reads = own.collect();
+                            let said = |place: usize| {
+                                let event = Event {
+                                    step: meeting as u64,
+                                    channel: place as u32,
+                                    index: 0,
+                                    value: 1.0,
+                                };
+                                // Some meetings fit on a postcard, and some do not.
+                                (
+                                    vec![event; (meeting + 9 * place) % 40],
+                                    vec![(meeting * 10 + place) as f64; (meeting + place) % 3],
+                                )
+                            };
+                            let (events, reads): (Vec<_>, Vec<_>) = (0..count).map(said).unzip();
+                            (packet.outbox.events, packet.reads) =
+                                (events[place].clone(), reads[place].clone());
                             assert!(seat.exchange(&mut packet).is_ok());
-                            assert_eq!(packet.reads, all.collect::<Vec<_>>());
+                            assert_eq!(
+                                (&packet.outbox.events, &packet.reads),
+                                (&events.concat(), &reads.concat())
+                            );
                         }
                     });
                 }

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use lava_core::internal::host::Halt;
+use lava_core::internal::no_thread;
 use lava_core::{Error, Result};
 
 use super::crew::Crew;
@@ -54,7 +55,7 @@ impl Pool {
                 .spawn(move || {
                     inbox.into_iter().map(work).try_for_each(|crew| outbox.send(crew)).unwrap_or(())
                 })
-                .map_err(|cause| Error::System { reason: format!("cannot start a thread: {cause}") })?;
+                .map_err(no_thread)?;
             self.hands.push(Hand { jobs, done, thread });
         }
         Ok(())

@@ -56,3 +56,50 @@ pub(super) fn hand_over(
     next[0].lead = current[0].lead.take();
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use lava_core::internal::graph::Graph;
+    use lava_core::{Network, hz, ms};
+    use lava_procs::{IzhikevichPop, LifExp, Monitor, PoissonSource, SparseConn};
+
+    use super::*;
+    use crate::compiler::lower::lower;
+    use crate::engine::Engine;
+    use crate::{Rank, RunConfig};
+
+    #[test]
+    fn a_run_that_changes_hands_gives_the_spikes_of_one_that_does_not() -> Result<()> {
+        let mut net = Network::new(ms(0.5));
+        let drive = net.add("drive", PoissonSource::new(50, hz(100.0)).start(ms(10.0)))?;
+        let first = net.add("first", IzhikevichPop::regular_spiking(70))?;
+        let second = net.add("second", LifExp::new(90).t_ref_ms(2.0))?;
+        net.project(drive.s_out, first.a_in, SparseConn::random(0.3).weight(1.0..2.0))?;
+        net.project(
+            first.s_out,
+            second.excitatory,
+            SparseConn::random(0.3).weight(400.0).delay(ms(0.0)..ms(9.0)),
+        )?;
+        net.project(second.s_out, first.a_in, SparseConn::random(0.1).weight(-0.5).delay(ms(3.0)))?;
+        net.add("spikes", Monitor::spikes(second.s_out))?;
+        let engine = |threads| {
+            let mut config = RunConfig::cpu();
+            config.force_threads = Some(threads);
+            Engine::build(Arc::new(lower(Graph::of(&net), &config, Rank::current()?)?))
+        };
+        let (mut plain, mut current, mut next) = (engine(1)?, engine(3)?, engine(1)?);
+        plain.run_to(399)?;
+        next.workers[0].lead = None;
+        for step in (7..400).step_by(7) {
+            current.run_to(step)?;
+            hand_over(&current.program, &mut current.workers, &mut next.workers, (0, step))?;
+            next.step = step;
+            std::mem::swap(&mut current, &mut next);
+        }
+        assert!(current.records.digest != 0 && next.records.digest != 0);
+        assert_eq!(current.records.digest.wrapping_add(next.records.digest), plain.records.digest);
+        Ok(())
+    }
+}

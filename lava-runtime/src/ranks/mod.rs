@@ -74,9 +74,8 @@ impl Rank {
         self.index == 0
     }
 
-    /// The least of the ranks' `own` numbers, by which they agree on what each has judged by its own clock.
-    #[doc(hidden)]
-    pub fn least(self, own: u64) -> Result<u64> {
+    /// The least of the ranks' `own` numbers.
+    pub(crate) fn least(self, own: u64) -> Result<u64> {
         let mut least = own;
         self.gather(Purpose::Counts, &[own], &mut |_, words| {
             least = words.iter().copied().fold(least, u64::min)

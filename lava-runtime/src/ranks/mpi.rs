@@ -39,6 +39,8 @@ fn job() -> MutexGuard<'static, Job> {
     JOB.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+// SAFETY: this is the C standard's signature, and any function may be registered. Were it not called, every job in
+// `tests/mpi.rs` would fail for not leaving MPI.
 unsafe extern "C" {
     safe fn atexit(callback: extern "C" fn()) -> std::ffi::c_int;
 }

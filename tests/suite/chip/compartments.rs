@@ -8,7 +8,7 @@ use super::*;
 fn on_both(net: &Network, vars: &[Var], duration: u64) -> [Simulation; 2] {
     let sims = [run(net, &RunConfig::cpu(), duration), run(net, &chip(""), duration)];
     assert!(outcome(&sims[1], vars) == outcome(&run(net, &fixed(), duration), vars));
-    assert_eq!(sims[1].saturations().unwrap(), []);
+    assert_eq!(sims[1].saturations().unwrap(), [].into());
     sims
 }
 

@@ -1,7 +1,8 @@
 //! Events, hops, bits and estimates of tiny networks, worked out by hand.
 
-use lava::loihi::{Bottleneck, Provenance, SynapseFormat};
+use lava::loihi::{Provenance, SynapseFormat};
 use lava::ndarray::{Array2, array};
+use serde_json::json;
 
 use super::*;
 
@@ -85,7 +86,7 @@ fn estimates_follow_from_the_published_constants() -> lava::Result<()> {
     let step_us = (113.0 + (465.0 - 113.0) / 31.0) / 1e3;
     near(report.step_us, step_us);
     near(report.edp_uj_us, (dynamic_pj / 1e6 + 0.1 * step_us) * step_us);
-    assert_eq!(report.bottleneck, Bottleneck::Barrier);
+    assert_eq!(report.bottleneck, lava::loihi::Bottleneck::Barrier);
     let provenance =
         |name| report.constants.iter().find(|constant| constant.name == name).unwrap().provenance;
     assert_eq!(
@@ -98,12 +99,12 @@ fn estimates_follow_from_the_published_constants() -> lava::Result<()> {
 #[test]
 fn the_slowest_part_is_the_bottleneck() -> lava::Result<()> {
     for (table, expected) in [
-        ("update_ns = 1000", Bottleneck::Updates { core: 1 }),
-        ("active_update_ns = 1000", Bottleneck::Updates { core: 0 }),
-        ("synaptic_op_ns = 1000", Bottleneck::Synapses { core: 1 }),
-        ("link_ns = 1000", Bottleneck::Link { from: [0, 0], to: [1, 0] }),
+        ("update_ns = 1000", json!({ "kind": "updates", "core": 1 })),
+        ("active_update_ns = 1000", json!({ "kind": "updates", "core": 0 })),
+        ("synaptic_op_ns = 1000", json!({ "kind": "synapses", "core": 1 })),
+        ("link_ns = 1000", json!({ "kind": "link", "from": [0, 0], "to": [1, 0] })),
     ] {
-        assert_eq!(report(&three_cores(table)?).bottleneck, expected);
+        assert_eq!(json!(report(&three_cores(table)?).bottleneck), expected);
     }
     Ok(())
 }

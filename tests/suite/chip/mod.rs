@@ -29,7 +29,7 @@ fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
 }
 
 /// All that a user can see of a run: its spikes, these Vars and its saturations.
-type Outcome = (String, Vec<Vec<f64>>, Vec<(String, u64)>);
+type Outcome = (String, Vec<Vec<f64>>, std::collections::BTreeMap<String, u64>);
 
 fn outcome(sim: &Simulation, vars: &[Var]) -> Outcome {
     let values = vars.iter().map(|&var| sim.get(var).unwrap()).collect();

@@ -105,7 +105,7 @@ fn generated_microcode_runs_as_if_written_by_hand() -> lava::Result<()> {
     assert!(text.ends_with(&program.to_string()) && program.words() == 3, "{text}");
     net.add_model("cells", ProcessModel::microcode(cells, &text))?;
     let assembled = run(&net, &chip(""), 400);
-    assert_eq!(assembled.placement("cells")?.unwrap().tags, ["microcode"]);
+    assert_eq!(assembled.model_choice("cells")?.unwrap().tags, ["microcode"]);
     assert_eq!(outcome(&assembled, &[ports.v, ports.u]), outcome(&generated, &[ports.v, ports.u]));
     Ok(())
 }

@@ -65,7 +65,7 @@ impl Desk {
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        lava::io::write_atomically(self.path(name), contents).unwrap();
+        lava_runtime::internal::write_atomically(self.path(name), contents).unwrap();
     }
 
     fn read(&self, name: &str) -> String {

@@ -130,7 +130,7 @@ fn pathways(joint: char) -> Vec<Pathway> {
 fn assert_wiring(net: &Network, joint: char) {
     let sim = net.compile(&RunConfig::cpu()).unwrap();
     assert_within("synapses", sim.synapse_count() as f64, 2_048_020.0..=2_060_020.0);
-    let plan = sim.plan();
+    let plan = lava_runtime::internal::plan(&sim);
     assert_eq!(plan.projections.len(), pathways(joint).len());
     for (from, to, port, weight, p, [least, most]) in pathways(joint) {
         let population = |name| plan.populations.iter().position(|cells| cells.name == name).unwrap();
@@ -170,7 +170,7 @@ fn the_network_file_has_the_cells_inputs_and_projections_of_the_example() {
     assert_wiring(file.network(), '_');
     let [file, example] = [file.network(), &example.net].map(|net| {
         let (sim, mut found) = (net.compile(&RunConfig::cpu()).unwrap(), std::collections::BTreeMap::new());
-        for cells in &sim.plan().populations {
+        for cells in &lava_runtime::internal::plan(&sim).populations {
             found.insert(
                 cells.name.replace('/', "_"),
                 (cells.size, cells.params.clone(), cells.state.clone()),

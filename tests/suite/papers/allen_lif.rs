@@ -11,6 +11,7 @@ use example::{cases, quiet_rmse};
 use lava::io::analysis::mean;
 use lava::io::data::read_lif_cell;
 use lava::prelude::*;
+use lava::procs::{Discretisation, LifCell};
 
 use super::assert_within;
 

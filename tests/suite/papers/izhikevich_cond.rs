@@ -30,7 +30,7 @@ fn each_port_has_its_own_accumulator_and_a_delay_of_12_ms_is_exact() {
             net.project(source.s_out, port, SparseConn::one_to_one().weight(weight).delay(ms(12.0))).unwrap();
         }
         let mut sim = net.compile(&config).unwrap();
-        assert_eq!(sim.placement("cell").unwrap().unwrap().backend, config.backend);
+        assert_eq!(sim.model_choice("cell").unwrap().unwrap().backend, config.backend);
         sim.run(ms(13.0)).unwrap();
         assert_eq!([sim.get(cell.g_ex).unwrap(), sim.get(cell.g_in).unwrap()], [[0.0], [0.0]]);
         sim.run(ms(6.0)).unwrap();

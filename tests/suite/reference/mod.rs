@@ -97,7 +97,7 @@ fn each_step_in_fixed_point_is_within_its_rounding_and_the_chip_equals_it() {
 #[test]
 fn the_generator_knows_every_kind_of_the_library() {
     let labels: Vec<&str> = variants(Scope::Float).iter().map(|variant| variant.0).chain(SOURCES).collect();
-    for kind in library_kinds() {
+    for kind in lava_procs::internal::kinds() {
         assert!(labels.iter().any(|label| label.split(' ').next() == Some(kind.name())), "{kind:?}");
     }
 }

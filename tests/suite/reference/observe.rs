@@ -12,7 +12,7 @@ pub(super) struct Observed {
     pub(super) spikes: Vec<Vec<(u64, usize, f64)>>,
     /// By the number of steps done, before that stop's changes.
     pub(super) snapshots: BTreeMap<u64, Snapshot>,
-    pub(super) saturations: Vec<(String, u64)>,
+    pub(super) saturations: std::collections::BTreeMap<String, u64>,
 }
 
 #[derive(PartialEq)]
@@ -27,7 +27,7 @@ pub(super) struct Snapshot {
 pub(super) fn observe(case: &Case, config: &RunConfig, stepwise: bool) -> lava::Result<Observed> {
     let (mut sim, mut snapshots) = (case.net.compile(config)?, BTreeMap::new());
     for group in case.groups.iter().filter(|group| !matches!(group.model, Model::Rows(_))) {
-        assert_eq!(sim.placement(&group.name)?.unwrap().backend, config.backend, "{}", group.name);
+        assert_eq!(sim.model_choice(&group.name)?.unwrap().backend, config.backend, "{}", group.name);
     }
     for done in 1..=STEPS {
         let changes = case.stops.iter().find(|stop| stop.0 == done).map(|stop| &stop.1);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use lava_core::Error;
 use lava_core::internal::Handle;
+use lava_core::internal::coding::integer_exponent;
 use lava_core::internal::graph::{ABSENT, Direction, Graph, Implementation, PortRole, SynapseModel};
 use lava_core::model::{Convolution, WiringContext};
 
@@ -53,10 +54,10 @@ pub(super) fn parts(graph: &Graph, warnings: &mut Vec<String>) -> Result<Vec<Par
         let Some(model) = node.models.first() else { continue };
         let (ins, outs) = (served(process, Direction::In), served(process, Direction::Out));
         let refers = graph.references.iter().any(|port| port.process == process);
-        let population = match (model.implementation(), &outs[..]) {
+        let population = match (Implementation::of(model), &outs[..]) {
             (Implementation::Synapses(synapses), &[port]) => {
-                found.connections.insert(port, synapses.model());
-                if synapses.model().learning.is_some() {
+                found.connections.insert(port, SynapseModel::of(synapses));
+                if SynapseModel::of(synapses).learning.is_some() {
                     warnings.push(format!(
                         "connection `{}`: NIR holds its first weights, and no rule",
                         node.name
@@ -133,7 +134,7 @@ impl Found<'_> {
             let weights = Weights::Matrix(Matrix { sources, rows });
             return Ok(vec![Bundle { name: name.clone(), source: sender(port)?, weights }]);
         };
-        if model.format.integer_exponent().is_some() {
+        if integer_exponent(model.format).is_some() {
             return Err(refusal(name, "give it real weights"));
         }
         let wiring = (model.wiring)(&WiringContext::new(name, self.graph.dt_ms, self.graph.seed))?;

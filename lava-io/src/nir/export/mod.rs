@@ -7,12 +7,22 @@ mod neurons;
 
 use std::path::Path;
 
+use lava_core::internal::graph::Graph;
 use lava_core::{Error, Network};
+use lava_runtime::internal::write_atomically;
 
+use crate::Result;
 use crate::fault::writing;
-use crate::{Result, write_atomically};
 
-/// Writes `network` to `path` as NIR, and returns warnings of what the file cannot say.
+/// What [`export`] has to tell.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exported {
+    /// What the file cannot say of the network.
+    pub warnings: Vec<String>,
+}
+
+/// Writes `network` to `path` as NIR.
 ///
 /// Its neurons may be `NirNeuron`s, `Lif`s in real units, or `LifExp`s with one synaptic time constant and no
 /// refractory period. Sources become Input nodes and monitors are left out. Each process in `outputs` gets an Output
@@ -20,12 +30,12 @@ use crate::{Result, write_atomically};
 ///
 /// # Errors
 /// A process has no counterpart in NIR, which the error names. The file is replaced whole or not at all.
-pub fn export(network: &Network, outputs: &[&str], path: impl AsRef<Path>) -> Result<Vec<String>> {
+pub fn export(network: &Network, outputs: &[&str], path: impl AsRef<Path>) -> Result<Exported> {
     let (path, mut warnings) = (path.as_ref(), Vec::new());
-    let parts = gather::parts(network.graph(), &mut warnings)?;
+    let parts = gather::parts(Graph::of(network), &mut warnings)?;
     let graph = emit::graph(&parts, outputs, network.dt_ms(), &mut warnings)?;
     write_atomically(path, super::write::to_bytes(&graph).map_err(writing(path))?)?;
-    Ok(warnings)
+    Ok(Exported { warnings })
 }
 
 fn refusal(process: &str, reason: impl std::fmt::Display) -> Error {

@@ -3,6 +3,7 @@
 use lava_core::Random;
 use lava_core::internal::graph::Graph;
 use lava_core::internal::kernel::Dynamics;
+use lava_procs::internal::nir_behaviour;
 use lava_procs::{Lif, LifExp, NirModel, NirNeuron};
 
 use super::refusal;
@@ -82,7 +83,7 @@ impl Vars<'_> {
     }
 
     fn nir(&self, neuron: &NirNeuron) -> Result<Population> {
-        let ((model, subtracts, period), waits) = (neuron.behaviour(), self.get("wait"));
+        let ((model, subtracts, period), waits) = (nir_behaviour(neuron), self.get("wait"));
         if period != 0 && waits.iter().any(|&wait| wait != waits[0]) {
             return self.refuse("its neurons `wait` for different times");
         }

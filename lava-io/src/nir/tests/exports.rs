@@ -18,7 +18,7 @@ fn random<D: Dimension>(shape: impl ndarray::ShapeBuilder<Dim = D>) -> Array<f64
 
 fn exported(net: &Network) -> Result<(Model, Vec<String>)> {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let warnings = export(net, &["last"], &file)?;
+    let warnings = export(net, &["last"], &file)?.warnings;
     Ok((Model::read(&file)?, warnings))
 }
 

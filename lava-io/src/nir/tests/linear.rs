@@ -23,8 +23,10 @@ fn counting(shape: &[usize]) -> ArrayD<f64> {
 
 fn processes(graph: &Graph) -> Vec<&'static str> {
     let experiment = model(graph).experiment().unwrap();
-    let kinds =
-        experiment.network().graph().processes.iter().filter_map(|process| process.kind.rsplit("::").next());
+    let kinds = lava_core::internal::graph::Graph::of(experiment.network())
+        .processes
+        .iter()
+        .filter_map(|process| process.kind.rsplit("::").next());
     kinds.filter(|kind| kind.ends_with("Conn") || kind.ends_with("Neuron")).collect()
 }
 

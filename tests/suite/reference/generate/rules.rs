@@ -46,7 +46,7 @@ impl Generator {
                 products.push(product(W, -1.0, "x0*y1*(x2-16)", [-7, size - 20]));
                 products.push(product(W, 1.0, "y0*x1*(y3-16)", [-7, size - 20]));
                 (filters[1], filters[4]) = (ready_made(1), ready_made(4));
-                stdp.with_triplets(products[3].scale(), products[2].scale(), tau[1], tau[4])
+                stdp.triplets(products[3].scale(), products[2].scale(), tau[1], tau[4])
             }
             "reward modulated" => {
                 products.push(product(T, -1.0, "u0*t", [-4, -4]));

@@ -1,13 +1,12 @@
 //! Files that appear under their final name only once they are complete.
+#![allow(missing_docs)]
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use lava_core::{Error, Result};
 use tempfile::TempPath;
-
-use crate::Result;
-use crate::fault::writing;
 
 const DRAFT_PREFIX: &str = ".lava-";
 const DRAFT_SUFFIX: &str = ".part";
@@ -17,7 +16,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 ///
 /// It is open only while it writes, so a run can have more of them than the system has descriptors.
 #[derive(Debug)]
-pub(crate) struct AtomicFile {
+pub struct AtomicFile {
     path: PathBuf,
     draft: TempPath,
     buffer: Vec<u8>,
@@ -26,7 +25,7 @@ pub(crate) struct AtomicFile {
 
 impl AtomicFile {
     /// Starts a hidden file beside `path`, making the folder if need be.
-    pub(crate) fn create(path: &Path) -> Result<Self> {
+    pub fn create(path: &Path) -> Result<Self> {
         // A folder would fail the commit, when it is too late. A device or a pipe would be replaced by the file.
         if let Some(other) = fs::metadata(path).ok().filter(|found| !found.is_file()) {
             let what = if other.is_dir() { "a folder" } else { "a device or a pipe" };
@@ -44,33 +43,33 @@ impl AtomicFile {
     }
 
     /// Whether a file of this name is a draft.
-    pub(crate) fn is_draft(name: &str) -> bool {
+    pub fn is_draft(name: &str) -> bool {
         name.starts_with(DRAFT_PREFIX) && name.ends_with(DRAFT_SUFFIX)
     }
 
-    pub(crate) fn path(&self) -> &Path {
+    pub fn path(&self) -> &Path {
         &self.path
     }
 
     #[inline]
-    pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.buffer.extend_from_slice(bytes);
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.sealed = false;
-        if self.buffer.len() >= BUFFER_BYTES {
-            self.flush().map_err(writing(&self.path))?;
+        if self.buffer.len() + bytes.len() >= BUFFER_BYTES {
+            return self.flush().and_then(|mut file| file.write_all(bytes)).map_err(writing(&self.path));
         }
+        self.buffer.extend_from_slice(bytes);
         Ok(())
     }
 
     /// Writes over the first bytes.
-    pub(crate) fn replace_start(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn replace_start(&mut self, bytes: &[u8]) -> Result<()> {
         self.sealed = false;
         let reopened = self.flush().and_then(|_| File::options().write(true).open(&self.draft));
         reopened.and_then(|mut file| file.write_all(bytes)).map_err(writing(&self.path))
     }
 
     /// Brings everything to the disk. Some file systems say only now that they are full.
-    pub(crate) fn seal(&mut self) -> Result<()> {
+    pub fn seal(&mut self) -> Result<()> {
         if !self.sealed {
             self.flush().and_then(|file| file.sync_all()).map_err(writing(&self.path))?;
         }
@@ -78,7 +77,7 @@ impl AtomicFile {
         Ok(())
     }
 
-    pub(crate) fn commit(mut self) -> Result<()> {
+    pub fn commit(mut self) -> Result<()> {
         self.seal()?;
         self.draft.persist(&self.path).map_err(|failure| writing(&self.path)(failure.error))
     }
@@ -97,6 +96,10 @@ pub fn write_atomically(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> R
     let mut file = AtomicFile::create(path)?;
     file.append(contents.as_ref())?;
     file.commit()
+}
+
+pub fn writing(path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |cause| Error::Write { path: path.into(), cause }
 }
 
 #[cfg(test)]
