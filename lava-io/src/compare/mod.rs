@@ -5,7 +5,7 @@ mod rounding;
 mod watch;
 
 use lava_core::internal::graph::Graph;
-use lava_core::{Backend, Error, Network, Precision, Time, steps};
+use lava_core::{Backend, Error, Network, Precision, steps};
 use lava_runtime::RunConfig;
 use serde::Serialize;
 
