@@ -21,7 +21,7 @@ lava::neuron! {
         n.i_syn = n.i_syn.decay(n.keep) + n.a_in;
         let (v, u, dt) = (n.v, n.u, step.dt_ms());
         n.v = (v * (0.04 * dt) + (1.0 + 5.0 * dt)) * v + ((n.i_const + 140.0) * dt - u * dt) + n.i_syn * (n.gain * dt);
-        n.u = u * (1.0 - n.a * dt) + v * (n.a * dt * n.b);
+        n.u += (v * n.b - u) * (n.a * dt);
         let fired = n.v.gt(30.0);
         n.v.set_where(fired, n.c);
         n.u.set_where(fired, n.u + n.d);

@@ -11,12 +11,12 @@ pass 0
     in   %1, a_in
     add  %0, %0, %1                     ; the new synaptic current [12]
     st   i_syn, %0, 0
-    sub  %1, 1 << 18, a                 ; 1 - a dt [18]
-    mul  %2, a, b, 0                    ; a b dt [32]
+    mov  %1, a                          ; the last pass cannot reach these
+    mov  %2, b
 
 pass 1
     mul  %0, %0, dopamine_gain, 9       ; the current as dopamine scales it, times dt [18]
-    mov  %3, c << 4                     ; the last pass cannot reach these [18]
+    mov  %3, c << 4                     ; [18]
     mov  %4, d << 6                     ; [20]
 
 pass 2
@@ -28,14 +28,15 @@ pass 2
     add  %5, %5, %6 << 2
     add  %5, %5 >> 1, %0                ; the new v [18]
 
-    mul  %6, u, %1, 11                  ; [21]
-    mul  %2, v, %2, 23                  ; [23]
-    add  %6, %6, %2 >> 2                ; the new u [21]
+    mul  %6, v, %2, 8                   ; b v [20]
+    sub  %6, %6, u << 6
+    mul  %6, %6, %1, 15                 ; du/dt times dt [23]
+    add  %6, %6 >> 3, u << 6            ; the new u [20]
 
     gt   %7, %5, 30 << 18
     fire %7
     sel  %5, %7, %3, %5                 ; a spike resets v to c
     and  %4, %7, %4                     ; and adds d to u
-    add  %6, %6 >> 1, %4                ; [20]
+    add  %6, %6, %4
     st   v, %5, 4
     st   u, %6, 6

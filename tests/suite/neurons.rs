@@ -158,3 +158,13 @@ fn a_users_neuron_follows_its_equation_and_runs_as_microcode() {
     assert!(chip.microcode("cells").unwrap().is_some());
     assert_eq!(chip.get(cells.v).unwrap(), run(&net, &fixed(), 1500).get(cells.v).unwrap());
 }
+
+#[test]
+fn izhikevich_in_f32_rests_where_it_should_with_short_steps() -> lava::Result<()> {
+    // With u = 0.2 v, the lower root of 0.04 v² + 4.8 v + 140 is -70.
+    let mut net = Network::new(ms(0.001));
+    let cell = net.add("cell", IzhikevichPop::regular_spiking(1).v(-70.0))?;
+    let sim = run(&net, &RunConfig::cpu().precision(Precision::F32), 200_000);
+    assert!((sim.get(cell.v)?[0] + 70.0).abs() < 0.02);
+    Ok(())
+}

@@ -78,3 +78,29 @@ fn pair_changes_round_as_any_rule_does() -> lava::Result<()> {
     }
     Ok(())
 }
+
+lava::neuron! {
+    /// Sends what all its neurons share, which the chip's emulator works out only once.
+    struct Beacon, BeaconPorts {
+        params { a = 2.0, format: Format::integer(8); b = 3.0, format: Format::integer(8); }
+        layout { payload = Format::integer(16); }
+    }
+    fn update(n, step) {
+        step.send(n.a * n.b);
+    }
+}
+
+#[test]
+fn a_value_made_of_constants_is_sent_in_every_step_and_follows_them() -> lava::Result<()> {
+    let mut net = Network::new(ms(1.0));
+    let beacons = net.add("beacons", Beacon::new(300))?;
+    let spikes = net.add("spikes", Monitor::spikes(beacons.s_out))?;
+    for config in all_configs() {
+        let mut sim = run(&net, &config, 2);
+        sim.set(beacons.b, 5.0)?;
+        sim.run(steps(1))?;
+        let values: Vec<f64> = sim.read(spikes)?.iter().map(|spike| spike.value).collect();
+        assert_eq!(values, [vec![6.0; 600], vec![10.0; 300]].concat());
+    }
+    Ok(())
+}

@@ -35,6 +35,7 @@ pub(super) struct Step {
     pub(super) opcode: Opcode,
     /// The way in which each operand is shifted.
     pub(super) shifts: [u8; 3],
+    /// Unused by `fire` and `send`.
     pub(super) result: Address,
     pub(super) operands: [Address; 3],
     pub(super) number: i32,
@@ -107,28 +108,19 @@ impl Linked {
             .iter_mut()
             .zip(&instruction.operands)
             .for_each(|(address, &operand)| *address = self.address(operand));
-        if let Some(register) = instruction.register {
-            let read = &operands[..instruction.operands.len()];
-            let is_shared = !matches!(instruction.opcode, Opcode::In | Opcode::Rand)
-                && read.iter().all(|address| address.uniform);
-            let is_constant = instruction.opcode != Opcode::Time
-                && read.iter().all(|address| address.space == Space::Constants);
-            self.stand_ins[usize::from(register)] = is_shared.then(|| {
-                if is_constant {
-                    return (
-                        Space::Constants,
-                        self.add_constant(Operand { place: Place::Literal(0), shift: 0 }),
-                    );
-                }
-                self.registers += 1;
-                (Space::Registers, self.registers as u32 - 1)
-            });
-        }
-        let register = Place::Register(instruction.register.unwrap_or(0));
-        let (place, format): (_, Format) = match instruction.opcode {
-            Opcode::St => (Place::Field(name), formats.state[name]),
-            Opcode::In => (register, formats.inputs[name]),
-            _ => (register, formats.payload),
+        let result = match (instruction.register, instruction.opcode) {
+            (Some(register), opcode) => {
+                self.stand_ins[usize::from(register)] =
+                    self.stand_in(opcode, &operands[..instruction.operands.len()]);
+                self.address(Operand { place: Place::Register(register), shift: 0 })
+            }
+            (None, Opcode::St) => self.address(Operand { place: Place::Field(name), shift: 0 }),
+            (None, _) => Address::default(),
+        };
+        let format: Format = match instruction.opcode {
+            Opcode::St => formats.state[name],
+            Opcode::In => formats.inputs[name],
+            _ => formats.payload,
         };
         Step {
             opcode: instruction.opcode,
@@ -137,12 +129,27 @@ impl Linked {
                 (_, 0) => LEFT,
                 _ => RIGHT,
             }),
-            result: self.address(Operand { place, shift: 0 }),
+            result,
             operands,
             number: instruction.number,
             input: name,
             range: format.raw_range(),
         }
+    }
+
+    /// A place of its own for a result that all neurons share.
+    fn stand_in(&mut self, opcode: Opcode, operands: &[Address]) -> Option<(Space, u32)> {
+        if matches!(opcode, Opcode::In | Opcode::Rand) || !operands.iter().all(|address| address.uniform) {
+            return None;
+        }
+        if opcode != Opcode::Time && operands.iter().all(|address| address.space == Space::Constants) {
+            return Some((
+                Space::Constants,
+                self.add_constant(Operand { place: Place::Literal(0), shift: 0 }),
+            ));
+        }
+        self.registers += 1;
+        Some((Space::Registers, self.registers as u32 - 1))
     }
 
     fn address(&mut self, operand: Operand<usize>) -> Address {

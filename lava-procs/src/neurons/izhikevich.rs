@@ -17,6 +17,8 @@ lava_core::neuron! {
     /// where v > 30:  spike;  v = c;  u += d
     /// ```
     ///
+    /// Fixed point keeps 14 fractional bits of `u`, so with steps much below 0.1 ms slow recovery stalls.
+    ///
     /// ```
     /// # use lava_procs::IzhikevichPop;
     /// let striatum = IzhikevichPop::regular_spiking(100).beta(0.6).i_const(0.0..2.0);
@@ -66,7 +68,8 @@ lava_core::neuron! {
         // Gathered by state, so that neurons which share their parameters need each coefficient only once.
         let (bias, gain, rate) = ((n.i_const + 140.0) * dt, n.dopamine_gain * dt, n.a * dt);
         n.v = (v * (0.04 * dt) + (1.0 + 5.0 * dt)) * v + (bias - u * dt) + n.i_syn * gain;
-        n.u = u * (1.0 - rate) + v * (rate * n.b);
+        // As an increment, since f32 would keep too few digits of 1 - rate.
+        n.u += (v * n.b - u) * rate;
         let fired = n.v.gt(30.0);
         n.v.set_where(fired, n.c);
         n.u.set_where(fired, n.u + n.d);

@@ -16,6 +16,13 @@ const MAX_OPEN: usize = 16;
 /// The runs of a slice. Each is one share, or several small populations with no padding between them.
 pub(super) type Runs<'a> = Vec<Vec<&'a Share>>;
 
+/// A slice that more populations may join, with the last that did and its size so far.
+struct Open {
+    slice: usize,
+    last: usize,
+    filled: usize,
+}
+
 /// The runs of each slice, in the order of the plan. `incoming` lists the projections into each population.
 pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>]) -> Vec<Runs<'a>> {
     // Random numbers are drawn by run.
@@ -25,8 +32,7 @@ pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>
             && population.size <= MAX_PACKED
             && !population.trace.ops.iter().any(|op| matches!(op, Op::Random(_)))
     };
-    // Each open slice with its last population and its size.
-    let (mut slices, mut open): (Vec<Runs>, Vec<(usize, usize, usize)>) = Default::default();
+    let (mut slices, mut open): (Vec<Runs>, Vec<Open>) = Default::default();
     for share in shares {
         let (population, size) = (&plan.populations[share.population], share.neurons.len().max(8));
         // Formats, saturations and the rest are kept by slice.
@@ -34,7 +40,7 @@ pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>
             && population.precision != Precision::Fixed
             && population.direct.is_empty()
             && incoming[share.population].iter().all(|&index| plan.projections[index].adjustable.is_none());
-        let suits = |&&mut (_, last, filled): &&mut (usize, usize, usize)| {
+        let suits = |&&mut Open { last, filled, .. }: &&mut Open| {
             let other = &plan.populations[last];
             filled + size <= MAX_JOINED
                 && last != share.population
@@ -42,8 +48,12 @@ pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>
                 && other.dynamics.is_like(&*population.dynamics)
         };
         let found = open.iter_mut().rev().take(if may_join { MAX_OPEN } else { 0 }).find(suits);
-        let Some((slice, last, filled)) = found else {
-            open.extend(may_join.then_some((slices.len(), share.population, size)));
+        let Some(Open { slice, last, filled }) = found else {
+            open.extend(may_join.then_some(Open {
+                slice: slices.len(),
+                last: share.population,
+                filled: size,
+            }));
             slices.push(vec![vec![share]]);
             continue;
         };

@@ -20,17 +20,33 @@ pub(super) struct Piece<T> {
     pub(super) at: usize,
 }
 
+/// What pieces must share to be merged. Storages come in this order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Likeness {
+    /// The nth projections from a source into each population share no neuron, so their order does not matter.
+    nth: usize,
+    source: u32,
+    input: usize,
+    graded: bool,
+    /// A convolution stays apart, so that only its kernel is stored.
+    convolution: Option<usize>,
+}
+
 /// The storages of a slice with `places`. Each neuron gets a source's projections in the order of `pieces`.
 pub(super) fn merge<T: Scalar>(plan: &Plan, pieces: Vec<Piece<T>>, places: usize) -> Vec<Storage<T>> {
-    // The nth projections from a source into each population share no neuron, so their order does not matter.
     let (mut counts, mut sets) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
     for piece in pieces {
         let projection = &plan.projections[piece.projection];
         let nth =
             *counts.entry((projection.source, piece.at)).and_modify(|count| *count += 1).or_insert(0_usize);
-        let apart = projection.wiring.convolution().map(|_| piece.projection);
-        let graded = projection.coding.payload_format.is_some();
-        sets.entry((nth, projection.source, projection.input, graded, apart)).or_default().push(piece);
+        let likeness = Likeness {
+            nth,
+            source: projection.source,
+            input: projection.input,
+            graded: projection.coding.payload_format.is_some(),
+            convolution: projection.wiring.convolution().map(|_| piece.projection),
+        };
+        sets.entry(likeness).or_default().push(piece);
     }
     let mut storages = Vec::new();
     for set in sets.into_values() {

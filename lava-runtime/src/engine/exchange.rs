@@ -190,7 +190,8 @@ impl Exchange for Seat {
                 packet.append(unsafe { &*trays[side].packet.get() });
             }
         }
-        // Only now, since it waits for the stores above. The last to come waits for nobody, and so gets here.
+        // Only now, since it waits for the stores above. Some party always gets here: parking is sequentially
+        // consistent, so the last that would park sees that all have come.
         board.wake();
         Ok(())
     }

@@ -69,6 +69,7 @@ impl Engine {
         let cpus: Vec<CpuShard> =
             rank.agree(own.map(|shares| CpuShard::build(plan, shares, vectors)).collect())?;
         let mut synapses = cpus.iter().map(|cpu| cpu.synapses(program.user_populations)).sum();
+        let held = cpus.iter().map(|cpu| cpu.synapses(plan.populations.len())).sum();
         rank.sum(std::slice::from_mut(&mut synapses))?;
         for (index, projection) in plan.projections.iter().enumerate() {
             if plan.populations[projection.population].backend != Backend::Cpu {
@@ -103,7 +104,7 @@ impl Engine {
         );
         Ok(Self {
             workers,
-            spare: if count > 1 { understudy::build(&program, synapses)? } else { Vec::new() },
+            spare: if count > 1 { understudy::build(&program, held)? } else { Vec::new() },
             threads: count,
             chip,
             records: Records::new(&program),
@@ -159,7 +160,8 @@ impl Engine {
     /// Runs for some milliseconds, and files what was recorded.
     fn run_stretch(&mut self, end: u64) -> Result<Option<Halt>> {
         let (program, start) = (self.program.clone(), self.step);
-        let (paced, length) = self.pace.next(|| self.threads == 1 || pace::is_crowded(self.threads));
+        let (paced, length) =
+            self.pace.next(end - start, || self.threads == 1 || pace::is_crowded(self.threads));
         let threaded = self.threads > 1 && (paced || program.config.force_threads.is_some());
         if !self.spare.is_empty() && threaded != (self.workers.len() > 1) {
             understudy::hand_over(&program, &mut self.workers, &mut self.spare, (self.origin, start))?;

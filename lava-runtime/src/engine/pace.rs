@@ -11,6 +11,9 @@ const TRIAL: Duration = Duration::from_millis(1);
 /// The bounds on the stretches between two trials. The gap doubles each time that a trial loses.
 const GAPS: (u32, u32) = (2, 64);
 
+/// How many runs that are shorter than a trial count as one stretch.
+const SHORT_RUNS: u32 = 32;
+
 pub(super) struct Pace {
     threaded: bool,
     /// Seconds a step: a running mean for the current mode, and the last figure for the other.
@@ -29,9 +32,13 @@ impl Pace {
     }
 
     /// Whether to use threads for the next stretch, and how long it should be. A trial of threads on a machine that
-    /// `is_crowded` is likely to be lost and slow to end, so it waits as long as any may.
-    pub(super) fn next(&mut self, is_crowded: impl FnOnce() -> bool) -> (bool, Duration) {
-        self.in_trial = self.passed >= self.gap && (self.threaded || self.passed >= GAPS.1 || !is_crowded());
+    /// `is_crowded` is likely to be lost and slow to end, so it waits as long as any may. `steps` are
+    /// those left of the run.
+    pub(super) fn next(&mut self, steps: u64, is_crowded: impl FnOnce() -> bool) -> (bool, Duration) {
+        // Changing modes costs more than a very short run.
+        let is_long = self.current.is_some_and(|cost| cost * steps as f64 >= TRIAL.as_secs_f64());
+        self.in_trial = self.passed >= if is_long { self.gap } else { self.gap * SHORT_RUNS }
+            && (self.threaded || self.passed >= GAPS.1 || !is_crowded());
         (
             self.threaded != self.in_trial,
             if self.in_trial || self.current.is_none() { TRIAL } else { STRETCH },
@@ -45,7 +52,7 @@ impl Pace {
             let mean = self.current.map_or(cost, |mean| 0.5 * (mean + cost));
             self.current = Some(mean);
             let is_overtaken = self.threaded && self.other.is_some_and(|other| mean > other);
-            self.passed = if is_overtaken { self.gap } else { self.passed + 1 };
+            self.passed = if is_overtaken { self.gap } else { self.passed.saturating_add(1) };
             return;
         }
         self.other = Some(cost);
@@ -80,7 +87,7 @@ mod tests {
     fn threaded_share(pace: &mut Pace, with: f64, without: f64, crowded: bool) -> f64 {
         let mut times = [0.0; 2];
         for _ in 0..400 {
-            let (threaded, length) = pace.next(|| crowded);
+            let (threaded, length) = pace.next(u64::MAX, || crowded);
             pace.note((length.as_secs_f64() * 1e6 / if threaded { with } else { without }) as u64, length);
             times[usize::from(threaded)] += length.as_secs_f64();
         }

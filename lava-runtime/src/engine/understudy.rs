@@ -14,6 +14,8 @@ use crate::cpu::CpuShard;
 /// Larger networks lose little by the split, and take long to build and to move.
 const MAX_SYNAPSES: u64 = 2_000_000;
 const MAX_NEURONS: usize = 20_000;
+/// Each hand-over queues the spikes of this many steps anew.
+const MAX_DELAY: u64 = 256;
 
 /// The one worker that can stand in for all, if the network allows it; otherwise none.
 pub(super) fn build(program: &Program, synapses: u64) -> Result<Vec<Worker>> {
@@ -25,6 +27,7 @@ pub(super) fn build(program: &Program, synapses: u64) -> Result<Vec<Worker>> {
             && !population.params_vary
     }) && plan.projections.iter().all(|projection| projection.adjustable.is_none());
     let is_small = synapses <= MAX_SYNAPSES
+        && program.max_delay <= MAX_DELAY
         && plan.populations.iter().map(|population| population.size).sum::<usize>() <= MAX_NEURONS;
     if !(is_simple && is_small) || program.rank.count() > 1 || program.config.force_threads.is_some() {
         return Ok(Vec::new());

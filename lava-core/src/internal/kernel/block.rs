@@ -1,20 +1,14 @@
 //! The memory of some neurons that are alike: one aligned array for each field.
 
-use std::array::from_fn;
 use std::ops::Range;
 
-use fearless_simd::{prelude::*, u32x16};
-
 use super::frame::Pass;
-use super::params::{Params, fill};
-use super::{Dynamics, Gate, Scalar, Tick, Vectorised};
+use super::gate::{Search, Sieve};
+use super::params::{Params, Span, fill};
+use super::{Dynamics, Gate, Scalar, Tick};
 use crate::Random;
 use crate::internal::plan::{Column, Formats, Population};
 use crate::internal::trace::{MAX_SCALES, Output};
-use crate::random::DrawKey;
-
-/// The neurons whose draws a gate looks at together.
-const GATE_LANES: usize = 16;
 
 /// Where some neurons of a population lie in a block.
 #[derive(Clone, Debug)]
@@ -30,10 +24,8 @@ pub(super) struct Run<T> {
     pub(super) at: u32,
     pub(super) random: Random,
     pub(super) params: Params<T>,
-    /// As `Gate::bound` gives it.
-    bound: Option<u32>,
-    /// If the block has a gate, what `DrawKey::scramble` makes of the neurons' numbers.
-    scrambled: Vec<[u32; GATE_LANES]>,
+    /// Empty unless the block has a gate.
+    pub(super) sieve: Sieve,
 }
 
 /// Vectors of a run, counted from its first.
@@ -79,17 +71,14 @@ impl<T: Scalar> Block<T> {
         let (mut runs, mut stride) = (Vec::new(), 0);
         for (population, neurons) in shares {
             let room = neurons.len().next_multiple_of(T::LANES);
-            let firsts = neurons.clone().step_by(GATE_LANES).filter(|_| gate.is_some());
-            let scrambled =
-                firsts.map(|first| from_fn(|lane| DrawKey::scramble((first + lane) as u32))).collect();
+            let sieve = Sieve::new(if gate.is_some() { neurons.clone() } else { 0..0 });
             let (neurons, random) = (neurons.clone(), population.random.clone());
             runs.push(Run {
                 neurons,
                 at: stride as u32,
                 random,
                 params: Params::new(formats.params.len(), room),
-                bound: None,
-                scrambled,
+                sieve,
             });
             stride += room;
         }
@@ -167,27 +156,34 @@ impl<T: Scalar> Block<T> {
         out.iter_mut().zip(stored).for_each(|(value, stored)| *value = stored.decode(format));
     }
 
-    /// The run that holds `part`, and the part's places in it with the number of all.
-    fn locate(&self, part: &Part) -> (usize, (Range<usize>, usize)) {
+    /// The run that holds `part`, and where.
+    fn locate(&self, part: &Part) -> (usize, Span) {
         let index = self.runs[1..].partition_point(|run| run.at as usize <= part.at);
         let (run, start) = (&self.runs[index], part.at - self.runs[index].at as usize);
-        (index, (start..start + part.neurons.len(), run.neurons.len()))
+        (
+            index,
+            Span {
+                places: start..start + part.neurons.len(),
+                first: part.neurons.start,
+                run_len: run.neurons.len(),
+            },
+        )
     }
 
     pub fn set_state(&mut self, field: usize, part: &Part, values: &Column) {
         let (run, own) = self.locate(part);
         let Run { at, params, .. } = &self.runs[run];
         let array = &mut self.arrays[self.origin + field * self.stride + *at as usize..][..params.room()];
-        fill(array, own, part.neurons.start, values, self.formats.state[field]);
+        fill(array, own, values, self.formats.state[field]);
     }
 
     pub fn set_param(&mut self, field: usize, part: &Part, values: &Column) {
         let ((run, own), format) = (self.locate(part), self.formats.params[field]);
         let run = &mut self.runs[run];
-        run.params.set(field, own, part.neurons.start, values, format);
+        run.params.set(field, own, values, format);
         self.uniform &= run.params.are_uniform();
         if let Some(gate) = self.gate.filter(|gate| gate.param == field) {
-            run.bound = gate.bound(run.params.greatest(field, format));
+            run.sieve.bound = gate.bound(run.params.greatest(field, format));
         }
     }
 
@@ -221,7 +217,12 @@ impl<T: Scalar> Block<T> {
     pub fn step(&mut self, dynamics: &dyn Dynamics, tick: &Tick) {
         self.fired.clear();
         if let Some(gate) = self.gate {
-            tick.vectors.run(Search { block: self, draw: gate.draw, step: tick.step });
+            tick.vectors.run(Search {
+                runs: &self.runs,
+                windows: &mut self.windows,
+                draw: gate.draw,
+                step: tick.step,
+            });
         }
         if !self.windows.is_empty() {
             T::step(dynamics, self, tick);
@@ -271,37 +272,7 @@ impl<T: Scalar> Block<T> {
 
 impl<T: Scalar> Run<T> {
     #[inline(always)]
-    fn whole(&self, index: usize) -> Window {
+    pub(super) fn whole(&self, index: usize) -> Window {
         Window { run: index as u32, first: 0, end: (self.params.room() / T::LANES) as u32 }
-    }
-}
-
-/// Finds the windows that pass a block's gate in one step.
-struct Search<'a, T> {
-    block: &'a mut Block<T>,
-    draw: u32,
-    step: u64,
-}
-
-impl<T: Scalar> Vectorised for Search<'_, T> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        let Block { runs, windows, .. } = self.block;
-        windows.clear();
-        for (index, run) in runs.iter().enumerate() {
-            let Some(bound) = run.bound else {
-                windows.push(run.whole(index));
-                continue;
-            };
-            let key = DrawKey::new(&run.random, self.step, self.draw);
-            for (group, &scrambled) in run.scrambled.iter().enumerate() {
-                if Gate::admits(key, u32x16::simd_from(simd, scrambled), bound) {
-                    let [first, end] = [group, group + 1].map(|group| (group * GATE_LANES / T::LANES) as u32);
-                    windows.push(Window { run: index as u32, first, end: end.min(run.whole(index).end) });
-                }
-            }
-        }
     }
 }

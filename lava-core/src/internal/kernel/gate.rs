@@ -3,8 +3,12 @@
 //! A neuron with neither state nor input, which fires only where a draw is below one of its parameters, does nothing
 //! at all elsewhere. Finding those draws in whole numbers costs a fraction of the update.
 
+use std::ops::Range;
+
 use fearless_simd::{prelude::*, u32x16};
 
+use super::block::{Run, Window};
+use super::{Scalar, Vectorised};
 use crate::internal::plan::Population;
 use crate::internal::power_of_two;
 use crate::internal::trace::{Op, Output, Ref};
@@ -12,6 +16,8 @@ use crate::random::DrawKey;
 
 /// Above this chance of firing, too few vectors are skipped to pay for the search.
 const MAX_CHANCE: f64 = 0.02;
+/// The neurons whose draws are looked at together.
+const GROUP: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gate {
@@ -71,5 +77,51 @@ impl Gate {
         let (low, high) = key.hash_each(scrambled).split();
         let least = low.min(high);
         least.simd_le(bound).to_bitmask() != 0
+    }
+}
+
+/// What a run keeps for its block's gate.
+pub(super) struct Sieve {
+    /// As `Gate::bound` gives it.
+    pub(super) bound: Option<u32>,
+    /// What `DrawKey::scramble` makes of the neurons' numbers.
+    scrambled: Vec<[u32; GROUP]>,
+}
+
+impl Sieve {
+    pub(super) fn new(neurons: Range<usize>) -> Self {
+        let group = |first| std::array::from_fn(|lane| DrawKey::scramble((first + lane) as u32));
+        Self { bound: None, scrambled: neurons.step_by(GROUP).map(group).collect() }
+    }
+}
+
+/// Finds the windows that pass a block's gate in one step.
+pub(super) struct Search<'a, T> {
+    pub(super) runs: &'a [Run<T>],
+    pub(super) windows: &'a mut Vec<Window>,
+    pub(super) draw: u32,
+    pub(super) step: u64,
+}
+
+impl<T: Scalar> Vectorised for Search<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let Self { runs, windows, draw, step } = self;
+        windows.clear();
+        for (index, run) in runs.iter().enumerate() {
+            let Some(bound) = run.sieve.bound else {
+                windows.push(run.whole(index));
+                continue;
+            };
+            let key = DrawKey::new(&run.random, step, draw);
+            for (group, &scrambled) in run.sieve.scrambled.iter().enumerate() {
+                if Gate::admits(key, u32x16::simd_from(simd, scrambled), bound) {
+                    let [first, end] = [group, group + 1].map(|group| (group * GROUP / T::LANES) as u32);
+                    windows.push(Window { run: index as u32, first, end: end.min(run.whole(index).end) });
+                }
+            }
+        }
     }
 }

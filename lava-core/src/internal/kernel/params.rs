@@ -11,6 +11,13 @@ pub(super) const HELD: usize = 24;
 /// Kernels read a parameter through one pointer for this many neurons.
 pub(super) const CHUNK: usize = 64;
 
+/// Some places of a run of `run_len` neurons, which hold a population's neurons from `first` on.
+pub(super) struct Span {
+    pub(super) places: Range<usize>,
+    pub(super) first: usize,
+    pub(super) run_len: usize,
+}
+
 pub(super) struct Params<T> {
     /// The neurons, with their padding.
     room: usize,
@@ -34,16 +41,8 @@ impl<T: Scalar> Params<T> {
         }
     }
 
-    /// Gives the places `own`, of `len` in all, the values of the neurons from `first` on.
-    pub(super) fn set(
-        &mut self,
-        field: usize,
-        (own, len): (Range<usize>, usize),
-        first: usize,
-        values: &Column,
-        format: Format,
-    ) {
-        let is_for_all = matches!(values, Column::Uniform(_)) && own.len() == len;
+    pub(super) fn set(&mut self, field: usize, span: Span, values: &Column, format: Format) {
+        let is_for_all = matches!(values, Column::Uniform(_)) && span.places.len() == span.run_len;
         if !is_for_all && self.places[field][1] == 0 {
             self.places[field] = [self.values.len(), usize::MAX];
             self.values.resize(self.values.len() + self.room, self.values[field * CHUNK]);
@@ -54,7 +53,7 @@ impl<T: Scalar> Params<T> {
             self.values[start..][..CHUNK].fill(value);
             self.shared.get_mut(field).into_iter().for_each(|shared| *shared = value);
         } else {
-            fill(&mut self.values[start..][..self.room], (own, len), first, values, format);
+            fill(&mut self.values[start..][..self.room], span, values, format);
         }
     }
 
@@ -102,18 +101,17 @@ impl<T: Scalar> Params<T> {
     }
 }
 
-/// As `Params::set`, into `array`. The padding after `len` repeats the last neuron, so that it computes with
+/// As `Params::set`, into `array`. The padding after the run repeats the last neuron, so that it computes with
 /// harmless numbers.
 pub(super) fn fill<T: Scalar>(
     array: &mut [T],
-    (own, len): (Range<usize>, usize),
-    first: usize,
+    Span { places, first, run_len }: Span,
     values: &Column,
     format: Format,
 ) {
-    for (stored, neuron) in array[own].iter_mut().zip(first..) {
+    for (stored, neuron) in array[places].iter_mut().zip(first..) {
         *stored = T::encode(values.at(neuron), format);
     }
-    let last = array[len - 1];
-    array[len..].fill(last);
+    let last = array[run_len - 1];
+    array[run_len..].fill(last);
 }

@@ -24,6 +24,10 @@ const CROSSING_COST: usize = 8;
 const SUM_RANGE: (f64, f64) = (-32_768.0, 32_767.0);
 const SUM_UNIT: f64 = 128.0;
 
+/// The class of a synapse has a bit for each of its ends that fired, by `Side`.
+const TARGET_FIRED: usize = 1 << Side::Target as usize;
+const BOTH_FIRED: usize = 1 << Side::Source as usize | TARGET_FIRED;
+
 #[derive(Clone, Copy)]
 struct Touch {
     synapse: u32,
@@ -38,7 +42,7 @@ impl<T: ExactSizeIterator<Item = Touch> + Clone> Touches for T {}
 /// Memory that one epoch leaves for the next.
 #[derive(Default)]
 pub(super) struct Scratch {
-    /// Waiting synapses by class: 1 if their source fired, plus 2 if their target did.
+    /// Waiting synapses by class.
     batches: [Vec<Touch>; 4],
     terms: Vec<f64>,
     /// The weights that a shortcut must leave as they were.
@@ -95,9 +99,11 @@ impl Vectorised for EndEpoch<'_> {
                 let target = self.sides[1].spiked[line - rows].0;
                 let touch = |_, &(synapse, row): &(u32, u32)| Touch { synapse, ends: [row, target] };
                 // A synapse whose two ends fired has been found by its row, if rows were visited at all.
-                updates += match self.shortcut(target, 2, Side::Source, !open[1]) {
+                updates += match self.shortcut(target, TARGET_FIRED, Side::Source, !open[1]) {
                     Some(updates) => updates,
-                    None => self.walk(index.column(target as usize), touch, 2, Side::Source, !open[1]),
+                    None => {
+                        self.walk(index.column(target as usize), touch, TARGET_FIRED, Side::Source, !open[1])
+                    }
                 };
             }
             for class in 0..4 {
@@ -152,7 +158,7 @@ impl EndEpoch<'_> {
             let ends = if other == Side::Target { [line, element] } else { [element, line] };
             for synapse in index.between(ends[0] as usize, ends[1]) {
                 spared.push((synapse as u32, weights[synapse]));
-                batches[3].extend(crossings.then_some(Touch { synapse: synapse as u32, ends }));
+                batches[BOTH_FIRED].extend(crossings.then_some(Touch { synapse: synapse as u32, ends }));
             }
         }
         change.apply(weights, index, line as usize, other);
