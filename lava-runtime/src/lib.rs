@@ -20,6 +20,7 @@ pub use simulation::{ModelChoice, Simulation};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::atomic::{AtomicFile, write_atomically, writing};
+    pub use crate::compiler::wiring::fold_weights;
     pub use crate::simulation::plan;
 
     /// The least of the ranks' `own` numbers, by which they agree on what each has judged by its own clock.

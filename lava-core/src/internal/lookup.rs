@@ -44,15 +44,18 @@ impl Graph {
         })
     }
 
+    pub fn ports_of(&self, process: usize, kind: (Direction, PayloadKind)) -> Vec<&PortNode> {
+        let all = self.processes[process].ports.iter().map(|&port| &self.ports[port]);
+        all.filter(|port| (port.direction, port.payload) == kind).collect()
+    }
+
     pub fn port_named(
         &self,
         process: usize,
         name: Option<&str>,
         kind: (Direction, PayloadKind),
     ) -> Result<Id> {
-        let process = &self.processes[process];
-        let all = process.ports.iter().map(|&port| &self.ports[port]);
-        let ports: Vec<_> = all.filter(|port| (port.direction, port.payload) == kind).collect();
+        let (ports, process) = (self.ports_of(process, kind), &self.processes[process]);
         let what = match kind {
             (Direction::In, PayloadKind::Spikes) => "spike input",
             (Direction::In, PayloadKind::Activation) => "activation input",

@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use lava_core::Precision;
-use lava_core::internal::plan::{Plan, Population, Projection};
+use lava_core::internal::plan::{Plan, Population};
 use lava_core::internal::trace::Op;
+use lava_runtime::internal::fold_weights;
 
 use super::Rounding;
 use crate::Result;
@@ -18,9 +19,9 @@ pub(super) fn survey(reference: &Plan, compared: &Plan) -> Result<Vec<Rounding>>
     let is_rounded = |population: &&Population| is_fixed(population) && !exact.contains(&population.name);
     let mut rounded: Vec<Rounding> =
         compared.populations.iter().filter(is_rounded).flat_map(parameters).collect();
-    for projection in &compared.projections {
+    for (index, projection) in compared.projections.iter().enumerate() {
         if is_rounded(&&compared.populations[projection.population]) && !projection.coding.is_integer() {
-            rounded.extend(weights(compared, projection)?);
+            rounded.extend(weights(compared, index)?);
         }
     }
     rounded.sort_by(|a, b| b.relative_error.total_cmp(&a.relative_error));
@@ -45,22 +46,10 @@ fn parameters(population: &Population) -> Vec<Rounding> {
     tally.collect()
 }
 
-fn weights(plan: &Plan, projection: &Projection) -> Result<Option<Rounding>> {
-    let (Projection { wiring, coding, .. }, mut tally) = (projection, Tally::default());
-    let mut note = |weight: f64| tally.note(weight, coding.load(coding.store(weight)));
-    let (low, high) = wiring.summary().weights;
-    if low == high {
-        note(low);
-    } else if let Some(convolution) = wiring.convolution() {
-        convolution.kernel.iter().copied().for_each(note);
-    } else {
-        let sources = plan.channels[projection.source as usize].size;
-        let targets = 0..plan.populations[projection.population].size;
-        projection.visit_checked(sources, targets, &mut |_, row| {
-            row.iter().for_each(|synapse| note(synapse.weight))
-        })?;
-    }
-    Ok(tally.finish(&projection.name, "weights"))
+fn weights(plan: &Plan, projection: usize) -> Result<Option<Rounding>> {
+    let tally =
+        fold_weights(plan, projection, Tally::note)?.into_iter().fold(Tally::default(), Tally::merged);
+    Ok(tally.finish(&plan.projections[projection].name, "weights"))
 }
 
 #[derive(Default)]
@@ -80,6 +69,21 @@ impl Tally {
         self.squared_changes += (held - given) * (held - given);
         if (held - given).abs() > (self.farthest.1 - self.farthest.0).abs() {
             self.farthest = (given, held);
+        }
+    }
+
+    fn merged(self, other: Self) -> Self {
+        let moved = |(given, held): (f64, f64)| (held - given).abs();
+        Self {
+            nonzero: self.nonzero + other.nonzero,
+            erased: self.erased + other.erased,
+            squared_values: self.squared_values + other.squared_values,
+            squared_changes: self.squared_changes + other.squared_changes,
+            farthest: if moved(other.farthest) > moved(self.farthest) {
+                other.farthest
+            } else {
+                self.farthest
+            },
         }
     }
 

@@ -225,7 +225,11 @@ impl<'a> Reader<'a> {
             _ => (path.as_str(), None),
         };
         network.port(process, port).map_err(|error| {
-            let several = port.is_none() && error.to_string().contains("more than one");
+            let graph = Graph::of(network);
+            let several = port.is_none()
+                && graph
+                    .process_named(process)
+                    .is_ok_and(|process| graph.ports_of(process, P::KIND).len() > 1);
             keys.invalid(
                 key,
                 format!(

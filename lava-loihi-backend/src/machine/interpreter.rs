@@ -3,9 +3,9 @@
 use fearless_simd::{i32x16, mask32x16, prelude::*};
 use lava_core::Random;
 use lava_core::internal::DrawKey;
+use lava_core::internal::kernel::product;
 
 use super::linker::{Address, LEFT, Linked, NONE, RIGHT, Space, Step};
-use super::product::product;
 use super::{LANES, Lanes, Tile};
 use crate::microcode::Opcode;
 

@@ -5,7 +5,6 @@ mod axons;
 mod core;
 mod interpreter;
 mod linker;
-mod product;
 mod shard;
 mod template;
 mod tile;

@@ -4,28 +4,14 @@ use lava_core::Result;
 use lava_core::internal::plan::{Plan, Projection};
 
 use super::fields::TOLERATED_SHIFT;
-use super::wiring::fold_bands;
+use super::wiring::fold_weights;
 
 pub(super) fn warning(plan: &Plan, index: usize) -> Result<Option<String>> {
-    let Projection { name, wiring, coding, .. } = &plan.projections[index];
+    let Projection { name, coding, .. } = &plan.projections[index];
     if !coding.fixed && !coding.is_integer() {
         return Ok(None);
     }
-    let note = |moved: &mut Moved, weight: f64| moved.note(weight, coding.load(coding.store(weight)));
-    let (mut moved, (low, high)) = (Moved::default(), wiring.summary().weights);
-    if low == high {
-        note(&mut moved, low);
-    } else if let Some(convolution) = wiring.convolution() {
-        convolution.kernel.iter().for_each(|&weight| note(&mut moved, weight));
-    } else {
-        let bands = fold_bands(
-            plan,
-            index,
-            |_| Moved::default(),
-            |moved, _, row| row.iter().for_each(|synapse| note(moved, synapse.weight)),
-        )?;
-        moved = bands.into_iter().fold(moved, Moved::merged);
-    }
+    let moved = fold_weights(plan, index, Moved::note)?.into_iter().fold(Moved::default(), Moved::merged);
     let Moved { total, erased, shifted, largest: (weight, held) } = moved;
     Ok((erased + shifted > 0).then(|| match total {
             1 => format!("connection `{name}`: fixed point holds the weight {weight} as {held}"),

@@ -121,3 +121,24 @@ pub(crate) fn list(plan: &Plan, projection: usize) -> Result<Vec<(usize, Synapse
     synapses.sort_by_key(|(_, synapse)| synapse.target);
     Ok(synapses)
 }
+
+/// Tallies each weight that a projection stores, as given and as held, in one or more parts.
+pub fn fold_weights<T: Default + Send>(
+    plan: &Plan,
+    projection: usize,
+    note: impl Fn(&mut T, f64, f64) + Sync,
+) -> Result<Vec<T>> {
+    let Projection { wiring, coding, .. } = &plan.projections[projection];
+    let note = |tally: &mut T, weight: f64| note(tally, weight, coding.load(coding.store(weight)));
+    let (mut tally, (low, high)) = (T::default(), wiring.summary().weights);
+    if low == high {
+        note(&mut tally, low);
+    } else if let Some(convolution) = wiring.convolution() {
+        convolution.kernel.iter().for_each(|&weight| note(&mut tally, weight));
+    } else {
+        let each =
+            |tally: &mut T, _, row: &[Synapse]| row.iter().for_each(|synapse| note(tally, synapse.weight));
+        return fold_bands(plan, projection, |_| T::default(), each);
+    }
+    Ok(vec![tally])
+}

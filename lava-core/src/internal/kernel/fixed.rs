@@ -5,10 +5,10 @@
 
 use std::cell::Cell as Cursor;
 
-use fearless_simd::{i32x16, i64x8, mask32x16, prelude::*};
+use fearless_simd::{i32x16, mask32x16, prelude::*};
 
 use super::frame::Frame;
-use super::{Block, Tick, Vectorised};
+use super::{Block, Tick, Vectorised, product};
 use crate::internal::trace::MAX_SCALES;
 use crate::neuron::value::{Operations, Sealed};
 use crate::neuron::{Cell, Mask, Neuron, Value};
@@ -50,11 +50,6 @@ impl<S: Simd> Lanes<'_, S> {
     }
 }
 
-#[inline(always)]
-fn toward_zero<S: Simd>(product: i64x8<S>, shift: u32) -> i64x8<S> {
-    (product + ((product >> 63) & 1_i64.wrapping_shl(shift).wrapping_sub(1))) >> shift
-}
-
 impl<S: Simd> Operations for Lanes<'_, S> {
     type Condition = mask32x16<S>;
 
@@ -72,14 +67,11 @@ impl<S: Simd> Operations for Lanes<'_, S> {
     }
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let ((low, high), shift) = (self.raw.widening_mul(other.raw), self.scales.take_shift());
-        let half = 1_i64.wrapping_shl(shift) >> 1;
-        self.with(((low + half) >> shift).narrow((high + half) >> shift))
+        self.with(product::<S, false>(self.raw, other.raw, self.scales.take_shift()))
     }
     #[inline(always)]
     fn decay(self, factor: Self) -> Self {
-        let ((low, high), shift) = (self.raw.widening_mul(factor.raw), self.scales.take_shift());
-        self.with(toward_zero(low, shift).narrow(toward_zero(high, shift)))
+        self.with(product::<S, true>(self.raw, factor.raw, self.scales.take_shift()))
     }
     #[inline(always)]
     fn floor(self) -> Self {

@@ -6,11 +6,13 @@ mod float;
 mod frame;
 mod gate;
 mod params;
+mod product;
 mod scalar;
 
 pub use block::{Block, Part};
 pub use frame::Tick;
 pub use gate::Gate;
+pub use product::product;
 pub use scalar::Scalar;
 
 use fearless_simd::{Level, Simd};

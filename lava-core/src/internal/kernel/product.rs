@@ -1,10 +1,10 @@
-//! The 64-bit product behind `mul` and `mulz`.
+//! The 64-bit product behind fixed-point multiplication, on the CPU and on the chip.
 
 use fearless_simd::{i32x16, i64x8, prelude::*};
 
-/// The low 32 bits of `a·b` over 2^`drop`, rounded half up or toward zero.
+/// The low 32 bits of `a·b` over 2^`drop`, rounded half up or toward zero. `drop` is at most 62.
 #[inline(always)]
-pub(super) fn product<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, drop: u32) -> i32x16<S> {
+pub fn product<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, drop: u32) -> i32x16<S> {
     #[cfg(target_arch = "x86_64")]
     if a.simd.level().as_avx2().is_some() && a.simd.level().as_avx512().is_none() {
         // SAFETY: the token proves that AVX2 is present.
@@ -68,7 +68,7 @@ mod avx2 {
 
 #[cfg(test)]
 mod tests {
-    use lava_core::internal::kernel::{Vectorised, Vectors};
+    use crate::internal::kernel::{Vectorised, Vectors};
 
     use super::*;
 
@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn every_width_agrees_with_wide_integers() {
-        let mut random = lava_core::Random::new(1);
+        let mut random = crate::Random::new(1);
         for (bits, drop) in
             [128, 256, 512].into_iter().flat_map(|bits| (0..=62).map(move |drop| (bits, drop)))
         {
