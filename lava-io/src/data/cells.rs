@@ -50,7 +50,8 @@ pub(super) fn is_comment(line: &str) -> bool {
 pub(super) struct Splitter {
     /// `None` for runs of white space.
     pub delimiter: Option<u8>,
-    reader: csv_core::Reader,
+    /// Slow to make, and needed only for lines with quotes.
+    reader: Option<csv_core::Reader>,
 }
 
 impl Splitter {
@@ -84,10 +85,7 @@ impl Splitter {
     }
 
     pub(super) fn with(delimiter: Option<u8>) -> Self {
-        Self {
-            delimiter,
-            reader: csv_core::ReaderBuilder::new().delimiter(delimiter.unwrap_or(b',')).build(),
-        }
+        Self { delimiter, reader: None }
     }
 
     /// The trimmed cells, without empty ones at the end.
@@ -101,7 +99,7 @@ impl Splitter {
             Some(mark) if !line.contains('"') => {
                 line.split(char::from(mark)).map(|cell| trim(cell).into()).collect()
             }
-            Some(_) => self.split_quoted(line).into_iter().map(Into::into).collect(),
+            Some(mark) => self.split_quoted(line, mark).into_iter().map(Into::into).collect(),
         };
         while cells.last().is_some_and(|cell| cell.is_empty()) {
             cells.pop();
@@ -109,12 +107,14 @@ impl Splitter {
         cells
     }
 
-    fn split_quoted(&mut self, line: &str) -> Vec<String> {
+    fn split_quoted(&mut self, line: &str, mark: u8) -> Vec<String> {
         let (mut bytes, mut ends) = (vec![0; line.len() + 1], vec![0; line.len() + 2]);
-        self.reader.reset();
-        let (_, _, written, ended) = self.reader.read_record(line.as_bytes(), &mut bytes, &mut ends);
+        let reader =
+            self.reader.get_or_insert_with(|| csv_core::ReaderBuilder::new().delimiter(mark).build());
+        reader.reset();
+        let (_, _, written, ended) = reader.read_record(line.as_bytes(), &mut bytes, &mut ends);
         // An empty input ends the last cell.
-        let (_, _, _, last) = self.reader.read_record(&[], &mut bytes[written..], &mut ends[ended..]);
+        let (_, _, _, last) = reader.read_record(&[], &mut bytes[written..], &mut ends[ended..]);
         let ends = &ends[..ended + last];
         let starts = std::iter::once(&0).chain(ends);
         starts

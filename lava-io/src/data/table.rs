@@ -10,6 +10,8 @@ use crate::names::shorten;
 
 /// Titles and headers are looked for in so many lines.
 const PREAMBLE_LINES: usize = 50;
+/// Short rows are filled up with empty cells, so without this limit a small file could stand for a vast table.
+const MOST_MISSING_CELLS: usize = 1 << 22;
 
 pub(super) struct Table<'a> {
     pub path: &'a Path,
@@ -60,13 +62,15 @@ impl<'a> Table<'a> {
             lines: Vec::new(),
             faults: Vec::new(),
         };
+        let mut by_commas = Splitter::with(Some(b','));
         for (number, line) in cells::lines(text).take_while(|&(number, _)| number < first_data_line) {
             let is_comment = cells::is_comment(line);
-            let mut splitter = Splitter::with(splitter.delimiter);
             // With no numbers to judge by, or under NumPy's hand, the header may have a delimiter of its own.
-            if splitter.delimiter.is_none() && line.contains(',') {
-                splitter = Splitter::with(Some(b','));
-            }
+            let splitter = if splitter.delimiter.is_none() && line.contains(',') {
+                &mut by_commas
+            } else {
+                &mut splitter
+            };
             let line = if is_comment { line.trim_start_matches(['#', '%', ' ']) } else { line };
             let mut names: Vec<String> = Vec::new();
             for cell in splitter.split(line) {
@@ -77,8 +81,10 @@ impl<'a> Table<'a> {
                     _ => names.push(cell.into()),
                 }
             }
-            if is_comment { &mut table.comments } else { &mut table.headings }.insert(0, (number, names));
+            if is_comment { &mut table.comments } else { &mut table.headings }.push((number, names));
         }
+        table.headings.reverse();
+        table.comments.reverse();
         table.join_units_row();
         table.fill(rows.filter(|&(number, _)| number >= first_data_line), &mut splitter)?;
         Ok(table)
@@ -108,7 +114,7 @@ impl<'a> Table<'a> {
         rows: impl Iterator<Item = (usize, &'t str)>,
         splitter: &mut Splitter,
     ) -> Result<()> {
-        let mut decimals = Decimals::default();
+        let (mut decimals, mut missing) = (Decimals::default(), 0);
         for (line, text) in rows {
             let mut cells = splitter.split(text);
             if self.headings.first().is_some_and(|(_, header)| header.iter().eq(&cells)) {
@@ -122,10 +128,13 @@ impl<'a> Table<'a> {
                 self.faults = vec![None; self.width];
             }
             if cells.len() < self.width && named == self.width {
-                cells.resize(self.width, "".into());
+                missing += self.width - cells.len();
+                if missing <= MOST_MISSING_CELLS {
+                    cells.resize(self.width, "".into());
+                }
             }
             if cells.len() != self.width {
-                let first = self.lines[0];
+                let first = self.lines.first().unwrap_or(&line);
                 let message =
                     format!("this row has {} cells, but line {first} has {}", cells.len(), self.width);
                 return Err(at_line(self.path, line, message));

@@ -155,3 +155,10 @@ fn written_npy_reads_back() {
     let read = with_file("", |path| write_npy(path, &values.t()).and_then(|()| read_npy(path)));
     assert_eq!(read, Ok(values.t().into_dyn().to_owned()));
 }
+
+#[test]
+fn short_rows_under_a_wide_header_do_not_fill_memory() {
+    let (header, full_row) = ("a,".repeat(50_000), "1,".repeat(50_000));
+    let text = format!("{header}\n{full_row}\n{}", "1\n".repeat(50_000));
+    assert_fault(matrix(text), "this row has 1 cells, but line 2 has 50000");
+}
