@@ -14,6 +14,8 @@ pub(crate) const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 const MOST_PACKING: u64 = 1100;
 /// The most numbers that are read from one file: 2 GB of them.
 const MOST_NUMBERS: u64 = 1 << 28;
+/// What a text takes in memory, however short it is in the file.
+const TEXT_BYTES: u64 = size_of::<String>() as u64;
 
 /// Runs `read` on the root group of the file that `bytes` are.
 pub(crate) fn read<T>(
@@ -86,7 +88,7 @@ impl Group<'_> {
         if self.is_text(name)? {
             return Err(format!("`{name}` holds text where numbers belong"));
         }
-        let (dataset, shape) = self.reserve(name)?;
+        let (dataset, shape) = self.reserve(name, 1)?;
         let values =
             read_f64(&dataset).map_err(|fault| format!("`{name}` cannot be read as numbers: {fault}"))?;
         ArrayD::from_shape_vec(IxDyn(&shape), values).map_err(|_| format!("`{name}` does not fill its shape"))
@@ -94,7 +96,7 @@ impl Group<'_> {
 
     /// An array of text, flat. An empty array of any type counts as one.
     pub(crate) fn texts(&self, name: &str) -> Result<Vec<String>, String> {
-        let (dataset, shape) = self.reserve(name)?;
+        let (dataset, shape) = self.reserve(name, TEXT_BYTES)?;
         let room = self.room.bytes.get().min(1 << 26);
         let texts = match dataset.dtype().map_err(damaged(name))? {
             _ if shape.contains(&0) => Ok(Vec::new()),
@@ -126,12 +128,13 @@ impl Group<'_> {
     }
 
     /// Holds an array's declared size against the file's before anything is allocated for it.
-    fn reserve(&self, name: &str) -> Result<(Dataset, Vec<usize>), String> {
+    fn reserve(&self, name: &str, least_width: u64) -> Result<(Dataset, Vec<usize>), String> {
         let dataset = self.dataset(name)?;
         let shape = dataset.shape().map_err(damaged(name))?;
         let chunk = dataset.chunk_shape().map_err(damaged(name))?.unwrap_or_default();
         let count = |axes: &[u64]| axes.iter().fold(1, |count: u64, &axis| count.saturating_mul(axis));
-        let (numbers, width) = (count(&shape), dataset.element_size().map_err(damaged(name))?);
+        let (numbers, width) =
+            (count(&shape), dataset.element_size().map_err(damaged(name))?.max(least_width));
         let unpacked = if numbers == 0 { 0 } else { numbers.max(count(&chunk)).saturating_mul(width) };
         let spend = |room: &Cell<u64>, amount| room.get().checked_sub(amount).map(|left| room.set(left));
         spend(&self.room.bytes, unpacked).ok_or_else(|| {

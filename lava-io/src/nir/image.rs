@@ -78,6 +78,16 @@ pub(super) fn channel(conv: &Convolution, output: usize, within: usize) -> usize
     output / (outputs / conv.groups) * per_group + within
 }
 
+/// Checks the window of a kernel that we are about to make. A few numbers in a file can ask for a vast one, nearly all
+/// of which would lie outside the image.
+pub(super) fn check_window([x, y]: [usize; 2], [width, height, _]: Extent) -> Result<(), String> {
+    let most = (width * height).saturating_mul(4).max(4096);
+    match x.saturating_mul(y) <= most {
+        true => Ok(()),
+        false => Err(format!("its window of {x} × {y} is far larger than its input of {width} × {height}")),
+    }
+}
+
 /// The distance from the first tap to the last along `axis`.
 fn reach(conv: &Convolution, axis: usize) -> usize {
     conv.dilation[axis] * (conv.kernel.shape()[axis + 1] - 1)
@@ -95,6 +105,7 @@ pub(super) fn pad_same(conv: &mut Convolution) -> Result<(), String> {
         // Our padding is the same on both sides, so an empty first tap takes up the spare zero.
         let (outputs, _, _, inputs) = conv.kernel.dim();
         let shape = [outputs, reaches[0] + 1 + x, reaches[1] + 1 + y, inputs];
+        check_window([shape[1], shape[2]], conv.input)?;
         check_entries(shape.iter().map(|&axis| axis as f64).product())?;
         let (mut wider, [dx, dy]) = (Array4::zeros(shape), conv.dilation.map(|step| step as isize));
         wider.slice_mut(s![.., x..;dx, y..;dy, ..]).assign(&conv.kernel);
@@ -117,7 +128,10 @@ pub(super) fn fuse(first: &Convolution, second: &Convolution) -> Option<Convolut
     }
     let groups = (1..=first.groups.min(second.groups))
         .rfind(|&groups| first.groups.is_multiple_of(groups) && second.groups.is_multiple_of(groups))?;
-    let [x, y] = [0, 1].map(|axis| reach(second, axis) * first.stride[axis] + reach(first, axis) + 1);
+    let [x, y] = [0, 1].map(|axis| {
+        reach(second, axis).saturating_mul(first.stride[axis]).saturating_add(reach(first, axis) + 1)
+    });
+    check_window([x, y], first.input).ok()?;
     let shape = [outputs, x, y, first.input[2] / groups];
     check_entries(shape.iter().map(|&axis| axis as f64).product()).ok()?;
     check_entries(second.kernel.len() as f64 * (first.kernel.len() / middle[2]) as f64 / 16.0).ok()?;

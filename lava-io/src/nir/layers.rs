@@ -161,6 +161,7 @@ fn layer(node: &Node, shape: &[usize], options: &Options, notes: &mut Vec<String
         Node::Conv(conv) => convolution(conv, own.as_deref().unwrap_or(shape)),
         Node::Pool { kernel: [x, y], stride, padding, average } => {
             let input = extent(shape, 2)?;
+            image::check_window([*x, *y], input)?;
             check_entries(input[2] as f64 * *x as f64 * *y as f64)?;
             let weight = if *average { 1.0 / (x * y) as f64 } else { 1.0 };
             let mut pool = Convolution::new(input, Array4::from_elem((input[2], *x, *y, 1), weight));

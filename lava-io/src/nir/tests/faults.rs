@@ -6,6 +6,7 @@ use ndarray::array;
 
 use super::*;
 use crate::hdf5::Put;
+use crate::nir::graph::Conv;
 
 /// A file of one node, as the `nir` package writes when given no graph.
 fn single(kind: &str, fill: impl FnOnce(&mut GroupBuilder)) -> Result<Model> {
@@ -89,6 +90,32 @@ fn a_declared_shape_is_checked_before_it_is_allocated() {
     );
     let padded = Node::Pool { kernel: [1; 2], stride: [1; 2], padding: [1 << 29; 2], average: false };
     assert_says(model(&chain(&[1, 1, 1], [padded])).experiment(), "a node may have");
+}
+
+#[test]
+fn a_few_numbers_cannot_ask_for_a_vast_kernel() {
+    let pool = |kernel, stride, padding| Node::Pool { kernel, stride, padding, average: false };
+    let dilated = |by: usize, padding| {
+        let (weight, dilation) = (ndarray::Array4::ones((1, 1, 2, 2)), [by; 2]);
+        let (input, bias, stride) = (None, None, [1; 2]);
+        Node::Conv(Conv { axes: 2, input, weight, bias, stride, padding, dilation, groups: 1 })
+    };
+    for node in [pool([11_000; 2], [1; 2], [0; 2]), dilated(10_999, None)] {
+        assert_says(model(&chain(&[1, 4, 4], [node])).experiment(), "far larger than its input of 4 × 4");
+    }
+    // The pool puts its one pixel in the middle of 3 × 3, and each of the four windows after it holds the middle.
+    let spread = chain(&[1, 1, 1], [pool([1; 2], [11_000; 2], [11_000; 2]), dilated(1, Some([0; 2]))]);
+    check(&spread, array![[3]], &[3, 3, 3, 3]);
+}
+
+#[test]
+fn packed_texts_count_at_their_size_in_memory() {
+    let (count, mut file) = (1 << 18, FileBuilder::new());
+    let mut node = file.create_group("node");
+    let texts = node.create_dataset("type").with_ascii_strings(&vec!["a"; count]).unwrap();
+    texts.with_chunks(&[count as u64]).with_deflate(6);
+    file.add_group(node.finish());
+    assert_says(read(&file.finish().unwrap()), "more than the file can hold");
 }
 
 #[test]
