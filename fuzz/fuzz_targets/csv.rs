@@ -1,0 +1,41 @@
+//! Text data files, through every reader of them.
+#![no_main]
+
+use std::sync::LazyLock;
+
+use lava::io::nir::{Model, Stimulus};
+use lava::io::{Experiment, data};
+use lava_fuzz::{Folder, accepted, graph};
+
+/// Only a network file reaches the reader that tells a matrix from a list of synapses.
+const WIRED: &str = "format = 1\ndt_ms = 1
+process = { a = { kind = 'lif', size = 3 }, b = { kind = 'lif', size = 2 } }
+connect = [{ from = 'a', to = 'b', file = 'data', weight = 1 }]";
+
+static MODEL: LazyLock<Model> = LazyLock::new(|| {
+    let file = graph::nir_file("in Input shape=2\nout Output shape=2\nin > out").unwrap();
+    Model::read(Folder::default().write("model.nir", file.bytes)).unwrap()
+});
+
+libfuzzer_sys::fuzz_mutator!(|buffer: &mut [u8], size: usize, most: usize, seed: u32| {
+    lava_fuzz::mutate::text(buffer, size, most, seed)
+});
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let folder = Folder::default();
+    let path = folder.write("data", bytes);
+    accepted(data::read_lif_cell(&path));
+    if let Some(spikes) = accepted(data::read_spike_times(&path)) {
+        assert!(spikes.is_sorted() && spikes.iter().all(|(time, _)| time.is_finite() && *time >= 0.0));
+    }
+    if let Some(matrix) = accepted(data::read_matrix(&path)) {
+        assert!(matrix.iter().all(|value| value.is_finite()));
+    }
+    if let Some(list) = accepted(data::read_synapses(&path)) {
+        assert_eq!(list.pre.len(), list.post.len());
+    }
+    if let Some(stimulus) = accepted(Stimulus::read(&path)) {
+        accepted(MODEL.clone().input(stimulus).experiment());
+    }
+    accepted(Experiment::from_file(folder.write("network.toml", WIRED)));
+});
