@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod console;
+mod example;
 mod export;
 mod input;
 mod interrupt;
@@ -20,11 +21,13 @@ use console::Console;
 
 const EXAMPLES: &str = "\
 Examples:
-  lava run examples/networks/cuba.toml --out out/cuba
-  lava run examples/networks/go_no_go.toml --config examples/configs/loihi2.toml
+  lava example go_no_go > go_no_go.toml
+  lava example loihi2 > loihi2.toml
+  lava run go_no_go.toml --out results
+  lava run go_no_go.toml --config loihi2.toml
   lava run model.nir --dt-ms 0.1 --input spikes.npy
   lava check my_network.toml
-  lava map examples/networks/go_no_go.toml
+  lava map go_no_go.toml
 
 Exit status: 0 for success, 2 for bad input, 1 for any other failure.";
 
@@ -50,6 +53,7 @@ enum Command {
     Map(map::Map),
     Export(export::Export),
     Kinds(kinds::Kinds),
+    Example(example::Example),
 }
 
 pub(crate) fn main() -> ExitCode {
@@ -62,6 +66,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Map(command) => command.execute(&console),
         Command::Export(command) => command.execute(&console),
         Command::Kinds(command) => command.execute(&console),
+        Command::Example(command) => command.execute(&console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     console.error(&error);

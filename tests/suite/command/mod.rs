@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod benchmarks;
+mod examples;
 mod file_forms;
 mod kinds;
 mod results;
