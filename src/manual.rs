@@ -9,6 +9,7 @@ macro_rules! pages {
 
 pages! {
     readme = "../README.md";
+    tutorial = "../docs/tutorial.md";
     analysis = "../docs/analysis.md";
     chip = "../docs/chip.md";
     concepts = "../docs/concepts.md";

@@ -14,6 +14,7 @@ mod format_1;
 mod go_no_go;
 mod lava_differences;
 mod learning;
+mod manual;
 mod neurons;
 mod nir;
 mod papers;
