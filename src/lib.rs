@@ -28,9 +28,7 @@
 //! | Write any other process, or a learning rule | [`Process`], [`model`] |
 //! | Read network files and data, plot and analyse | [`io`] |
 //!
-//! The manual is in the repository's `docs` folder, and starts with `tutorial.md`. Some examples in this reference
-//! name the crate that defines an item: write `lava` for `lava_core` and `lava_runtime`, `lava::procs` for
-//! `lava_procs`, `lava::io` for `lava_io`, and `lava::loihi` for `lava_loihi_backend`.
+//! The manual is in the repository's `docs` folder, and starts with `tutorial.md`.
 //!
 //! Ports are typed. Spikes go into a connection,
 //!

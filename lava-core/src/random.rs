@@ -17,7 +17,8 @@ pub(crate) const fn mix(mut x: u64) -> u64 {
 /// Streams branch by name or index, so what an element draws does not depend on who else draws, or when.
 ///
 /// ```
-/// use lava_core::Random;
+/// # use lava_core as lava;
+/// use lava::Random;
 /// let root = Random::new(7).named("noise");
 /// assert_eq!(root.at(3).uniform(), root.at(3).uniform());
 /// assert_ne!(root.at(3).uniform(), root.at(4).uniform());

@@ -100,10 +100,11 @@ impl Experiment {
 /// A run under way. Dropping it leaves no file behind.
 ///
 /// ```no_run
-/// use lava_io::{Experiment, ResultFolder};
+/// # mod lava { pub use lava_runtime::*; pub use lava_io as io; }
+/// use lava::io::{Experiment, ResultFolder};
 ///
 /// let experiment = Experiment::from_file("examples/networks/cuba.toml")?;
-/// let mut run = experiment.start(&lava_runtime::RunConfig::cpu())?;
+/// let mut run = experiment.start(&lava::RunConfig::cpu())?;
 /// run.save_to(ResultFolder::create("out/cuba")?)?;
 /// while run.advance()? {}
 /// println!("{}", run.finish()?);

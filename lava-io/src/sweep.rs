@@ -16,13 +16,14 @@ use crate::Result;
 /// are under way at once than there are threads.
 ///
 /// ```
+/// # mod lava { pub use lava_io as io; }
 /// # use lava_core::{Network, hz, ms};
 /// # use lava_procs::{Monitor, PoissonSource};
 /// # use lava_runtime::RunConfig;
 /// # let mut net = Network::new(ms(1.0));
 /// # let noise = net.add("noise", PoissonSource::new(100, hz(20.0)))?;
 /// # let spikes = net.add("spikes", Monitor::spikes(noise.s_out))?;
-/// let rates = lava_io::sweep(&RunConfig::cpu(), 1..=8, |seed, config| {
+/// let rates = lava::io::sweep(&RunConfig::cpu(), 1..=8, |seed, config| {
 ///     let mut sim = net.compile(&config.seed(seed))?;
 ///     sim.run(ms(500.0))?;
 ///     Ok(sim.read(spikes)?.mean_rate())

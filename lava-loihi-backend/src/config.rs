@@ -92,7 +92,8 @@ macro_rules! constants {
         /// The `[loihi]` table of a run config. A limit or cost that is `None` has its profile's value.
         ///
         /// ```
-        /// use lava_loihi_backend::{ChipConfig, Packing};
+        /// # mod lava { pub use lava_loihi_backend as loihi; }
+        /// use lava::loihi::{ChipConfig, Packing};
         /// let mut config = ChipConfig::default();
         /// config.compartments_per_core = Some(256);
         /// config.packing = Packing::ShortestStep;

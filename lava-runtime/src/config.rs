@@ -16,9 +16,10 @@ const MAX_THREADS: usize = 1024;
 /// Where and how a network runs. The fields are the keys of the TOML file.
 ///
 /// ```
-/// use lava_runtime::RunConfig;
+/// # mod lava { pub use lava_core::*; pub use lava_runtime::*; }
+/// use lava::RunConfig;
 /// let config = RunConfig::from_toml("precision = 'f32'\nthreads = 2")?;
-/// assert_eq!(config, RunConfig::cpu().precision(lava_core::Precision::F32).threads(2));
+/// assert_eq!(config, RunConfig::cpu().precision(lava::Precision::F32).threads(2));
 /// # Ok::<(), lava_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -36,9 +36,10 @@ struct Key {
 /// What `kind = "name"` means in a network file: the keys that it takes, and the process that they make.
 ///
 /// ```
-/// use lava_core::{Format, Kind};
+/// # use lava_core as lava;
+/// use lava::{Format, Kind};
 ///
-/// lava_core::neuron! {
+/// lava::neuron! {
 ///     /// Counts up to a threshold.
 ///     pub struct Ramp, RampPorts {
 ///         params { slope = 1.0; }

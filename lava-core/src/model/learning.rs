@@ -43,8 +43,9 @@ pub(crate) enum TraceSource {
 /// numbers, traces, `w` (weight), `t` (tag), `d` (delay), offsets such as `(w - 3)`, and `sgn(w + 1)`.
 ///
 /// ```
-/// use lava_core::model::{LearningRule, RuleTrace};
-/// use lava_core::steps;
+/// # use lava_core as lava;
+/// use lava::model::{LearningRule, RuleTrace};
+/// use lava::steps;
 ///
 /// let soft_bound = LearningRule::new()
 ///     .dw("2^-6 * y0 * x1 * (4 - w) - 0.02 * x0 * y1")

@@ -3,9 +3,10 @@
 /// Defines a population of neurons: a process, its ports and Vars, and its dynamics for every backend.
 ///
 /// ```
-/// use lava_core::{Format, Network, ms};
+/// # use lava_core as lava;
+/// use lava::{Format, Network, ms};
 ///
-/// lava_core::neuron! {
+/// lava::neuron! {
 ///     /// Leaky integrators that fire at a threshold.
 ///     pub struct Leaky, LeakyPorts {
 ///         inputs { a_in, format: Format::new(24, 16); }

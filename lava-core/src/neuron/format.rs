@@ -5,7 +5,8 @@ use std::fmt;
 /// How a number is stored in fixed point: a signed integer of `bits` bits that counts steps of 2^-`frac`.
 ///
 /// ```
-/// use lava_core::Format;
+/// # use lava_core as lava;
+/// use lava::Format;
 /// let format = Format::new(24, 12);
 /// assert_eq!(format.resolution(), 1.0 / 4096.0);
 /// assert_eq!(format.range().0, -2048.0);

@@ -4,7 +4,8 @@
 //! why, and never NaN.
 //!
 //! ```
-//! use lava_io::analysis::{correlation, errt_percent, intervals};
+//! # mod lava { pub use lava_io as io; }
+//! use lava::io::analysis::{correlation, errt_percent, intervals};
 //!
 //! let (reference, rounded) = ([3.0, 23.0, 68.0], [3.0, 23.5, 69.0]);
 //! assert_eq!(intervals(&reference), [20.0, 45.0]);

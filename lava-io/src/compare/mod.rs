@@ -108,12 +108,13 @@ impl Experiment {
     /// A NIR model is compared over all its samples, in NIR's time.
     ///
     /// ```
+    /// # mod lava { pub use lava_io as io; }
     /// # use lava_core::{Network, Precision, ms};
     /// # use lava_procs::IzhikevichPop;
     /// # use lava_runtime::RunConfig;
     /// let mut net = Network::new(ms(0.125));
     /// net.add("cells", IzhikevichPop::regular_spiking(10).i_const(5.0..10.0))?;
-    /// let mut experiment = lava_io::Experiment::new("cells", net);
+    /// let mut experiment = lava::io::Experiment::new("cells", net);
     /// experiment.set_duration(ms(200.0));
     /// let comparison = experiment.compare(&RunConfig::cpu().precision(Precision::Fixed))?;
     /// assert!(comparison.spikes[0].rate_difference_hz.abs() < 1.0);

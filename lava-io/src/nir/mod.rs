@@ -1,10 +1,11 @@
 //! Models in NIR, the Neuromorphic Intermediate Representation, which snnTorch, Norse, Sinabs and Rockpool export.
 //!
 //! ```
-//! use lava_core::{Network, hz, ms};
-//! use lava_io::nir::{self, Model};
-//! use lava_procs::{DenseConn, NirModel, NirNeuron, PoissonSource};
-//! use lava_runtime::RunConfig;
+//! # mod lava { pub use lava_core::*; pub use lava_runtime::*; pub use lava_io as io; pub use lava_procs as procs; }
+//! use lava::{Network, hz, ms};
+//! use lava::io::nir::{self, Model};
+//! use lava::procs::{DenseConn, NirModel, NirNeuron, PoissonSource};
+//! use lava::RunConfig;
 //! use ndarray::array;
 //!
 //! let mut net = Network::new(ms(1.0));

@@ -4,7 +4,8 @@
 //! draw mark by mark are reduced to what the picture can show, so a file stays small at any size.
 //!
 //! ```
-//! use lava_io::plot::{Chart, Figure, Raster};
+//! # mod lava { pub use lava_io as io; }
+//! use lava::io::plot::{Chart, Figure, Raster};
 //!
 //! let decay = (0..100).map(f64::from).map(|t| (t, (-t / 20.0).exp()));
 //! let figure = Figure::new("A first figure")

@@ -17,7 +17,8 @@ pub(crate) const WORD_BITS: u32 = 64;
 /// Whether it suits a neuron's fields and the chip's limits is verified when a network is compiled.
 ///
 /// ```
-/// use lava_loihi_backend::Microcode;
+/// # mod lava { pub use lava_loihi_backend as loihi; }
+/// use lava::loihi::Microcode;
 /// let program: Microcode = "
 ///     word 0: v
 ///     pass 0

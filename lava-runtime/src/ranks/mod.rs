@@ -21,7 +21,8 @@ pub(crate) use wire::{decode_events, encode_events};
 /// A program needs it only to print or write its results once:
 ///
 /// ```
-/// if lava_runtime::Rank::current()?.is_first() {
+/// # mod lava { pub use lava_runtime::*; }
+/// if lava::Rank::current()?.is_first() {
 ///     println!("done");
 /// }
 /// # Ok::<(), lava_core::Error>(())
