@@ -234,7 +234,7 @@ impl Simulation {
         &self.program.config
     }
 
-    /// The arithmetic of its neurons, unless a [`choice`](Self::choice) says otherwise.
+    /// The arithmetic of its neurons, unless a [`model_choice`](Self::model_choice) says otherwise.
     pub fn precision(&self) -> Precision {
         if self.config().backend == Backend::Cpu { self.config().cpu_precision() } else { Precision::Fixed }
     }
