@@ -3,6 +3,7 @@
 //! Threads lose when the network is quieter than was assumed, or when other programs hold the cores, since every
 //! meeting then waits for whichever thread is not running. The choice changes speed only.
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 /// The length of a stretch in the mode that is winning, and of a trial of the other.
@@ -37,12 +38,10 @@ impl Pace {
     pub(super) fn next(&mut self, steps: u64, is_crowded: impl FnOnce() -> bool) -> (bool, Duration) {
         // Changing modes costs more than a very short run.
         let is_long = self.current.is_some_and(|cost| cost * steps as f64 >= TRIAL.as_secs_f64());
-        self.in_trial = self.passed >= if is_long { self.gap } else { self.gap * SHORT_RUNS }
-            && (self.threaded || self.passed >= GAPS.1 || !is_crowded());
-        (
-            self.threaded != self.in_trial,
-            if self.in_trial || self.current.is_none() { TRIAL } else { STRETCH },
-        )
+        let is_due = self.passed >= if is_long { self.gap } else { self.gap * SHORT_RUNS };
+        self.in_trial = is_due && (self.threaded || self.passed >= GAPS.1 || !is_crowded());
+        let length = if self.in_trial || self.current.is_none() { TRIAL } else { STRETCH };
+        (self.threaded != self.in_trial, length)
     }
 
     /// Notes how the stretch that `next` described went.
@@ -68,15 +67,16 @@ impl Pace {
 
 /// Whether the machine has fewer idle processors than `threads`, counting the caller's. Only Linux tells.
 pub(super) fn is_crowded(threads: usize) -> bool {
+    static PROCESSORS: OnceLock<Option<usize>> = OnceLock::new();
+    // As in `0-7` and `0.20 0.18 0.12 1/80 11206`. Both are of the whole machine, also inside a container.
     let read = |path: &str| std::fs::read_to_string(path).ok();
-    let counts = || {
-        // As in `0.20 0.18 0.12 1/80 11206` and `0-7`. Both are of the whole machine, also inside a container.
-        let running: usize = read("/proc/loadavg")?.split([' ', '/']).nth(3)?.parse().ok()?;
+    let processors = PROCESSORS.get_or_init(|| {
         let last: usize =
             read("/sys/devices/system/cpu/online")?.trim().rsplit(['-', ',']).next()?.parse().ok()?;
-        Some((running, last + 1))
-    };
-    counts().is_some_and(|(running, processors)| running + threads > processors + 1)
+        Some(last + 1)
+    });
+    let running = || read("/proc/loadavg")?.split([' ', '/']).nth(3)?.parse::<usize>().ok();
+    processors.is_some_and(|processors| running().is_some_and(|running| running + threads > processors + 1))
 }
 
 #[cfg(test)]
