@@ -1,5 +1,11 @@
 //! What users stored with the first release must open whole in this one.
 
+mod command;
+mod fixture;
+mod losses;
+mod networks;
+mod runs;
+
 use lava::io::{Experiment, Summary};
 use lava::prelude::*;
 use serde_json::Value;
