@@ -20,6 +20,7 @@ mod nir;
 mod papers;
 mod process_model;
 mod reference;
+mod released_api;
 mod shortcuts;
 mod support;
 mod without_mpi;
