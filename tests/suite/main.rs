@@ -10,6 +10,7 @@ mod control;
 mod determinism;
 mod edges;
 mod errors;
+mod faults;
 mod format_1;
 mod go_no_go;
 mod lava_differences;
