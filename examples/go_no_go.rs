@@ -47,6 +47,8 @@ pub(crate) fn circuit() -> lava::Result<Circuit> {
     let ctx2 = net.add("ctx2", PoissonSource::new(SIZE, hz(15.0)))?;
     let ctx3 = net.add("ctx3", PoissonSource::new(SIZE, hz(4.0)))?;
     let noise = net.add("noise", PoissonSource::new(SIZE, hz(5.0)))?;
+    // The paper gives these cells no cortical input, so they are silent.
+    net.allow_any_rate("str_fsi")?;
 
     // Source, targets, weight and the probability of each synapse.
     let pathways = [

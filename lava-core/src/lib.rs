@@ -3,6 +3,7 @@
 //!
 //! Most programs use this crate through `lava`, which re-exports it.
 
+mod delays;
 mod error;
 mod handle;
 pub mod internal;
@@ -12,11 +13,13 @@ mod network;
 pub mod neuron;
 mod random;
 mod record;
+mod rounding;
 mod shape;
 mod target;
 mod units;
 mod values;
 
+pub use delays::Delays;
 pub use error::{Error, Result};
 pub use handle::{Activation, Element, InPort, OutPort, Payload, Port, Recorder, RefPort, Spikes, Var};
 pub use kind::{FromKey, Keys, Kind};
@@ -28,4 +31,4 @@ pub use record::{Record, RecordedSpike, SpikeRecord, Trace};
 pub use shape::Shape;
 pub use target::{Backend, Precision};
 pub use units::{Rate, Time, hz, ms, seconds, steps};
-pub use values::{Delays, Values};
+pub use values::Values;

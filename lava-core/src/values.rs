@@ -7,10 +7,10 @@ use ndarray::{ArrayBase, Data, Dimension};
 
 use crate::Error;
 use crate::Result;
-use crate::{Random, Rate, Time, ms};
+use crate::{Random, Rate};
 
 /// Normal draws are cut off this many standard deviations out, so that every distribution has bounds.
-const NORMAL_REACH: f64 = 6.0;
+pub(crate) const NORMAL_REACH: f64 = 6.0;
 
 /// A value for each neuron or synapse: one for all, a list, or a distribution.
 ///
@@ -150,88 +150,5 @@ impl<T: Into<f64> + Copy> From<&[T]> for Values {
 impl<S: Data<Elem: Into<f64> + Copy>, D: Dimension> From<ArrayBase<S, D>> for Values {
     fn from(values: ArrayBase<S, D>) -> Self {
         values.iter().copied().collect()
-    }
-}
-
-/// A delay for each synapse. A [`Time`] or a range of times converts into it.
-///
-/// A spike of step n over a synapse with a delay of k steps reaches its target in step n + 1 + k.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Delays {
-    values: Values,
-    in_steps: bool,
-}
-
-impl Delays {
-    /// The longest delay, in steps.
-    pub const MAX_STEPS: u32 = 65_534;
-
-    /// Delays in milliseconds. Each is rounded to the nearest step.
-    pub fn ms(values: impl Into<Values>) -> Self {
-        Self { values: values.into(), in_steps: false }
-    }
-
-    /// Delays in steps.
-    pub fn steps(values: impl Into<Values>) -> Self {
-        Self { values: values.into(), in_steps: true }
-    }
-
-    /// The delay of synapse `index` in steps of `dt_ms`. A negative draw from a normal distribution gives 0.
-    #[inline]
-    pub fn draw(&self, index: usize, dt_ms: f64, random: &mut Random) -> u32 {
-        self.to_steps(self.values.draw(index, random), dt_ms)
-    }
-
-    /// The shortest and the longest delay that can occur, in steps of `dt_ms`.
-    pub fn bounds(&self, dt_ms: f64) -> (u32, u32) {
-        let (low, high) = self.values.bounds();
-        (self.to_steps(low, dt_ms), self.to_steps(high, dt_ms))
-    }
-
-    /// Checks that these are usable delays for `size` synapses, as [`Values::check`] does.
-    pub fn check(&self, process: &str, parameter: &str, size: usize, dt_ms: f64) -> Result<()> {
-        self.fault(size, dt_ms).map_err(|reason| Error::parameter(process, parameter, reason))
-    }
-
-    fn fault(&self, size: usize, dt_ms: f64) -> Result<(), String> {
-        self.values.fault(size)?;
-        let least = match self.values {
-            Values::Normal { mean, .. } => mean,
-            _ => self.values.bounds().0,
-        };
-        if least < 0.0 {
-            return Err(format!("{least} is negative; a delay is 0 or more"));
-        }
-        if self.bounds(dt_ms).1 > Self::MAX_STEPS {
-            let longest = Time { amount: self.values.bounds().1, in_steps: self.in_steps };
-            return Err(format!("{longest} is past the limit of {} steps", Self::MAX_STEPS));
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn to_steps(&self, amount: f64, dt_ms: f64) -> u32 {
-        Time { amount, in_steps: self.in_steps }.rounded_up_by_half(dt_ms) as u32
-    }
-}
-
-impl Default for Delays {
-    fn default() -> Self {
-        ms(0.0).into()
-    }
-}
-
-impl From<Time> for Delays {
-    fn from(time: Time) -> Self {
-        Self { values: time.amount.into(), in_steps: time.in_steps }
-    }
-}
-
-/// Drawn evenly between the two times, then rounded. Both must be in the same unit, unless the first is 0.
-impl From<Range<Time>> for Delays {
-    fn from(Range { start, end }: Range<Time>) -> Self {
-        let comparable = start.in_steps == end.in_steps || start.amount == 0.0;
-        let low = if comparable { start.amount } else { f64::NAN };
-        Self { values: (low..end.amount).into(), in_steps: end.in_steps }
     }
 }

@@ -66,6 +66,18 @@ impl<H> Monitor<H> {
         self
     }
 
+    /// Keeps only what comes after `time`, counted from the start of the simulation. Rates are over what is kept.
+    pub fn start(mut self, time: Time) -> Self {
+        self.sampling.start = time;
+        self
+    }
+
+    /// Keeps nothing that comes after `time`.
+    pub fn stop(mut self, time: Time) -> Self {
+        self.sampling.stop = Some(time);
+        self
+    }
+
     /// Samples once in each `interval`, at its end. Spikes cannot be thinned out like this.
     pub fn every(mut self, interval: Time) -> Self {
         self.sampling.interval = interval;

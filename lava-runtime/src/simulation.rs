@@ -6,15 +6,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 
-use lava_core::internal::Handle;
-use lava_core::internal::MAX_STEPS;
-use lava_core::internal::no_thread;
-use lava_core::model::Synapse;
+use lava_core::internal::shard::Slot;
+use lava_core::internal::table::SynapseVar;
+use lava_core::internal::{Handle, MAX_STEPS, no_thread, synapse_state};
+use lava_core::model::{Synapse, SynapseState};
 use lava_core::{Backend, Element, Error, Precision, Record, Recorder, Result, Time, Values, Var};
 
-use crate::compiler::{Program, wiring};
+use crate::compiler::{Home, Program, wiring};
 use crate::engine::Engine;
 use crate::{RunConfig, checkpoint};
+
+const ROUNDED_RUN: &str = "a run";
 
 /// Where a process runs, and with which model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -179,8 +181,8 @@ impl Simulation {
         checkpoint::save(self.engine()?, path.as_ref())
     }
 
-    /// Goes on from a checkpoint of the same network, seed, backend and precision, with any number of threads.
-    /// Records start afresh at its step.
+    /// Goes on from a checkpoint of the same network, seed and precision, with any threads, ranks and placement.
+    /// Records start afresh at its step. Its parameters hold, with a warning for each that the network has changed.
     ///
     /// # Errors
     /// The file is damaged or belongs to something else. Nothing is then changed.
@@ -217,16 +219,16 @@ impl Simulation {
         Ok(totals)
     }
 
-    /// What quantisation has changed, what could not go where it was wanted, and what has saturated.
+    /// The likely mistakes, each with its cure: those found when compiling, setting Vars and loading a checkpoint, and
+    /// those that the steps so far suggest. Of the last kind, one such as a silent population may go away again.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings =
-            self.engine.as_ref().map_or(&self.program.warnings, |engine| &engine.warnings).clone();
-        let saturated = self.saturations().unwrap_or_default().into_iter();
-        warnings.extend(
-            saturated
-                .map(|(process, count)| format!("process `{process}`: fixed point saturated {count} times")),
-        );
-        warnings
+        let Some(engine) = &self.engine else { return self.program.warnings.clone() };
+        let saturated = self.saturations().unwrap_or_default().into_iter().map(|(process, count)| {
+            format!(
+                "process `{process}`: fixed point saturated {count} times; scale its input down, or run it in f64"
+            )
+        });
+        engine.warnings.iter().cloned().chain(saturated).chain(engine.diagnose()).collect()
     }
 
     /// The config that it was compiled under.
@@ -254,19 +256,58 @@ impl Simulation {
         self.synapses
     }
 
-    /// The synapses of a connection as they were made: each with its source, by target and then by source.
-    /// Indices are those of the connection's own ports, before any view.
+    /// The synapses of a connection as they were made, before any learning: each with its source, in the order of
+    /// [`read_synapses`](Self::read_synapses).
     pub fn synapses(&self, connection: &str) -> Result<Vec<(usize, Synapse)>> {
-        self.program.graph.process_named(connection)?;
-        let found = self.program.plan.projections.iter().position(|projection| projection.name == connection);
-        let projection = found
-            .ok_or_else(|| Error::Name { name: connection.into(), reason: "is no connection".into() })?;
-        wiring::list(&self.program.plan, projection)
+        let (projection, plan) = (self.projection_named(connection)?, &self.program.plan);
+        self.config().within_threads(|| wiring::list(plan, projection))
+    }
+
+    /// The synapses of a connection as they are now, by target and then by source, which is also the order of its
+    /// `weights`. Indices are those of the connection's own ports, before any view.
+    pub fn read_synapses(&self, connection: &str) -> Result<Vec<SynapseState>> {
+        let (projection, plan) = (self.projection_named(connection)?, &self.program.plan);
+        if plan.projections[projection].adjustable.is_none() {
+            let state = |(source, Synapse { target, weight, delay, .. })| {
+                synapse_state(source, target as usize, weight, f64::from(delay) * plan.dt_ms)
+            };
+            return Ok(self.synapses(connection)?.into_iter().map(state).collect());
+        }
+        let engine = self.engine()?;
+        let count = engine.censuses[projection].synapses as usize;
+        let read = |var| {
+            engine.read(&Home::Shards { slots: vec![Slot::Synaptic { projection, var }], size: count }, count)
+        };
+        let (sources, targets) = (read(SynapseVar::Sources)?, read(SynapseVar::Targets)?);
+        let (weights, delays) = (read(SynapseVar::Weights)?, read(SynapseVar::Delays)?);
+        let longest = f64::from(plan.projections[projection].wiring.summary().delays.1);
+        let state = |at: usize| {
+            let delay_ms = delays[at].round().min(longest) * plan.dt_ms;
+            synapse_state(sources[at] as usize, targets[at] as usize, weights[at], delay_ms)
+        };
+        Ok((0..count).map(state).collect())
+    }
+
+    /// Sets the weights of a connection that learns or is adjustable: one for all, or one for each synapse in the
+    /// order of [`read_synapses`](Self::read_synapses). Spikes that are under way keep their old weights.
+    ///
+    /// # Errors
+    /// As for [`set`](Self::set), or the connection's weights are fixed.
+    pub fn set_weights(&mut self, connection: &str, weights: impl Into<Values>) -> Result<()> {
+        self.projection_named(connection)?;
+        let graph = &self.program.graph;
+        self.set(Var::<f64>::from_id(graph.var_named(graph.process_named(connection)?, "weights")?), weights)
     }
 
     /// The model that was chosen for a process; `None` for a monitor, or a process that only has children.
     pub fn model_choice(&self, process: &str) -> Result<Option<&ModelChoice>> {
         Ok(self.program.choices[self.program.graph.process_named(process)?].as_ref())
+    }
+
+    fn projection_named(&self, connection: &str) -> Result<usize> {
+        self.program.graph.process_named(connection)?;
+        let found = self.program.plan.projections.iter().position(|projection| projection.name == connection);
+        found.ok_or_else(|| Error::Name { name: connection.into(), reason: "is no connection".into() })
     }
 
     fn aim(&mut self, duration: Time) -> Result<u64> {
@@ -278,6 +319,11 @@ impl Simulation {
         if steps > (MAX_STEPS - self.step) as f64 {
             let reason = format!("a simulation has at most {MAX_STEPS} steps");
             return Err(Error::TooLarge { what: format!("the duration of {duration}"), reason });
+        }
+        if let Some(warning) = duration.rounding_warning(ROUNDED_RUN, steps, self.program.plan.dt_ms) {
+            // Once, so that a loop of short runs does not pile them up.
+            let warnings = &mut self.engine_mut()?.warnings;
+            warnings.extend(warnings.iter().all(|known| !known.starts_with(ROUNDED_RUN)).then_some(warning));
         }
         self.goal = self.step + steps as u64;
         Ok(self.goal)

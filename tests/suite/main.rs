@@ -13,6 +13,7 @@ mod errors;
 mod faults;
 mod format_1;
 mod go_no_go;
+mod inspection;
 mod lava_differences;
 mod learning;
 mod manual;

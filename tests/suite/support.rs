@@ -44,3 +44,18 @@ pub(crate) fn assert_refused<T>(result: lava::Result<T>, words: &[&str]) {
     let message = result.err().expect("it was accepted").to_string();
     assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in: {message}");
 }
+
+/// Asserts that exactly one of the simulation's warnings has all these words, and returns it.
+#[track_caller]
+pub(crate) fn assert_warned(sim: &Simulation, words: &[&str]) -> String {
+    let warnings = sim.warnings();
+    let found: Vec<_> =
+        warnings.iter().filter(|warning| words.iter().all(|word| warning.contains(word))).collect();
+    assert!(found.len() == 1, "{words:?} are in {} of: {warnings:#?}", found.len());
+    found[0].clone()
+}
+
+#[track_caller]
+pub(crate) fn assert_not_warned(sim: &Simulation, word: &str) {
+    assert!(sim.warnings().iter().all(|warning| !warning.contains(word)), "{:#?}", sim.warnings());
+}

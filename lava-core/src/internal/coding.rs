@@ -34,6 +34,7 @@ enum Storage {
     Integer {
         grain: f64,
         sign: SignMode,
+        exponent: i32,
     },
 }
 
@@ -56,6 +57,9 @@ pub fn integer_exponent(format: WeightFormat) -> Option<i32> {
 }
 
 impl WeightCoding {
+    /// The most that one sum adds to an accumulator, unless the coding `is_linear`.
+    pub const MAX_DEPOSIT: f64 = 16_777_216.0;
+
     /// The error is the parameter at fault and the reason.
     pub fn choose(needs: CodingNeeds) -> Result<Self, (&'static str, String)> {
         let CodingNeeds { format, payload, weights: (low, high), accumulator, learns, convolution } = needs;
@@ -66,7 +70,7 @@ impl WeightCoding {
         payload.map_or(Ok(()), |format| format.check(Layout::MESSAGE_BITS)).map_err(|why| ("graded", why))?;
         if learns && format.exponent.is_none() && accumulator.is_some() {
             let reason = "in fixed point and on the chip, learning is in whole numbers; give the connection integer \
-                          weights (`WeightFormat::integer`), or run its target in f64";
+                          weights (`WeightFormat::integer`, or `weight_exp` in a file), or run its target in f64";
             return Err(("weights", reason.into()));
         }
         let sign = format.sign.unwrap_or(match (learns, low >= 0.0, high <= 0.0) {
@@ -86,7 +90,7 @@ impl WeightCoding {
                 // Lava's convolution has no sign mode, and takes 8-bit weights of either sign as they are.
                 let sign_bit = sign == SignMode::Mixed && !(convolution && format.sign.is_none());
                 let grain = power_of_two(8 - bits + i32::from(sign_bit));
-                (Storage::Integer { grain, sign }, exponent, limited(-256.0, 255.0))
+                (Storage::Integer { grain, sign, exponent }, exponent, limited(-256.0, 255.0))
             }
             (None, None) if learns => (Storage::Float, 0, limited(f64::MIN, f64::MAX)),
             (None, None) => (Storage::Float, 0, (f64::MIN, f64::MAX)),
@@ -135,6 +139,7 @@ impl WeightCoding {
     }
 
     /// Whether these are Lava's whole-number weights.
+    #[inline(always)]
     pub fn is_integer(&self) -> bool {
         matches!(self.storage, Storage::Integer { .. })
     }
@@ -145,11 +150,25 @@ impl WeightCoding {
         match self.storage {
             Storage::Float => weight.clamp(low, high),
             Storage::Rounded { step } => (weight / step).round().clamp(low, high) + 0.0,
-            Storage::Integer { grain, sign: SignMode::Inhibitory } => {
+            Storage::Integer { grain, sign: SignMode::Inhibitory, .. } => {
                 (weight.clamp(low, high) / grain).ceil() * grain + 0.0
             }
             Storage::Integer { grain, .. } => (weight.clamp(low, high) / grain).floor() * grain,
         }
+    }
+
+    /// Unless weights are floating-point: what a stored 1 adds to the target's input, and what `store` gives multiples of.
+    pub fn unit_and_grain(&self) -> Option<(f64, f64)> {
+        match self.storage {
+            Storage::Float => None,
+            Storage::Rounded { step } => Some((step, 1.0)),
+            Storage::Integer { grain, exponent, .. } => Some((power_of_two(exponent), grain)),
+        }
+    }
+
+    /// Whether `store` clips the weight to the range, rather than just rounding it.
+    pub fn clips(&self, weight: f64) -> bool {
+        !matches!(self.storage, Storage::Rounded { .. }) && !(self.range.0..=self.range.1).contains(&weight)
     }
 
     /// A stored weight in the units in which it was given.
@@ -173,12 +192,13 @@ impl WeightCoding {
     }
 
     /// Whether each synapse can add `stored · payload · gain` by itself, with no sum to wait for.
+    #[inline(always)]
     pub fn is_linear(&self) -> bool {
         !self.fixed || (self.payload_format.is_none() && self.gain >= 1.0 && !self.wraps)
     }
 
     /// What a sum adds to the accumulator. In fixed point it is whole and within ±2^24 unless `is_linear`.
-    #[inline]
+    #[inline(always)]
     pub fn deposit(&self, sum: f64) -> f64 {
         let exact = sum * self.gain;
         if self.is_linear() {
@@ -188,7 +208,7 @@ impl WeightCoding {
         if self.wraps {
             f64::from((whole as i64 as i32) << 8 >> 8)
         } else {
-            whole.clamp(-16_777_216.0, 16_777_216.0)
+            whole.clamp(-Self::MAX_DEPOSIT, Self::MAX_DEPOSIT)
         }
     }
 }

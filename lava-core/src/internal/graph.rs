@@ -1,6 +1,7 @@
 //! The tables behind a `Network`.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Id;
@@ -93,6 +94,8 @@ pub struct ProcessNode {
     /// Its own Vars and those that it forwards, by the name that they have here.
     pub vars: Vec<(String, usize)>,
     pub models: Vec<ProcessModel>,
+    /// Whether it may be silent, or fire as fast as it can, without a warning.
+    pub any_rate: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -138,6 +141,8 @@ pub struct RecorderNode {
     pub probe: Probe,
     pub elements: Option<Vec<usize>>,
     pub interval: u64,
+    /// The steps that it records.
+    pub window: Range<u64>,
 }
 
 #[derive(Clone, Debug)]
@@ -160,6 +165,8 @@ pub struct Graph {
     pub referrals: Vec<(usize, usize)>,
     pub recorders: Vec<RecorderNode>,
     pub edges: Vec<Edge>,
+    /// What processes have said of their own parameters, each with its process.
+    pub warnings: Vec<(usize, String)>,
     pub(crate) by_name: HashMap<String, usize>,
 }
 
@@ -187,6 +194,7 @@ impl Graph {
         for process in self.processes.drain(processes..) {
             self.by_name.remove(&process.name);
         }
+        self.warnings.retain(|&(process, _)| process < processes);
         self.ports.truncate(ports);
         self.vars.truncate(vars);
         self.references.truncate(references);
@@ -215,6 +223,7 @@ impl Graph {
             ports: Vec::new(),
             vars: Vec::new(),
             models: Vec::new(),
+            any_rate: false,
         });
         Ok(self.processes.len() - 1)
     }

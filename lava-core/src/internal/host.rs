@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Id;
+use super::shard::{Event, sums};
 use crate::model::{Context, Failure, Management, Spike, Step};
 use crate::{Random, Values};
 
@@ -23,19 +24,39 @@ pub struct HostInput {
 }
 
 impl HostInput {
-    /// Replaces what the port holds by these pairs of index and value.
-    pub fn fill(&mut self, arrivals: impl Iterator<Item = (usize, f64)>) {
+    /// Replaces what the port holds by the events of one step.
+    pub fn fill(&mut self, events: &[Event]) {
         self.spikes.drain(..).for_each(|spike| self.dense[spike.index] = 0.0);
-        self.spikes.extend(arrivals.map(|(index, value)| Spike { index, value }));
+        self.spikes.extend(sums(events).map(|(index, value)| Spike { index, value }));
         self.spikes.iter().for_each(|spike| self.dense[spike.index] = spike.value);
     }
 }
 
 pub struct HostOutput {
-    pub id: Id,
-    pub size: usize,
-    /// Index and value, in the order of sending.
-    pub sent: Vec<(u32, f64)>,
+    id: Id,
+    size: usize,
+    /// In the order of sending: an index, and a value or else `None` for a binary spike.
+    sent: Vec<(u32, Option<f64>)>,
+}
+
+impl HostOutput {
+    pub fn new(id: Id, size: usize) -> Self {
+        Self { id, size, sent: Vec::new() }
+    }
+
+    /// Appends what was sent in `step`. Binary spikes stay apart, unless their element also sent a value.
+    pub fn emit(&mut self, step: u64, channel: u32, out: &mut Vec<Event>) {
+        self.sent.sort_by_key(|&(index, _)| index);
+        for terms in self.sent.chunk_by(|a, b| a.0 == b.0) {
+            let (count, value) = match terms.iter().all(|term| term.1.is_none()) {
+                true => (terms.len(), 1.0),
+                false => (1, terms.iter().map(|term| term.1.unwrap_or(1.0)).sum()),
+            };
+            if value != 0.0 {
+                out.extend(std::iter::repeat_n(Event { step, channel, index: terms[0].0, value }, count));
+            }
+        }
+    }
 }
 
 pub struct HostIo {
@@ -104,12 +125,12 @@ impl HostIo {
             .map_or(&[], |port| &port.1)
     }
 
-    pub(crate) fn send(&mut self, id: Id, index: usize, value: f64) {
+    pub(crate) fn send(&mut self, id: Id, index: usize, value: Option<f64>) {
         let Some(place) = self.own("an output", self.outputs.iter().position(|output| output.id == id))
         else {
             return;
         };
-        if self.admits("sent", index, self.outputs[place].size, value) {
+        if self.admits("sent", index, self.outputs[place].size, value.unwrap_or(1.0)) {
             self.outputs[place].sent.push((index as u32, value));
         }
     }

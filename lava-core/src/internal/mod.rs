@@ -2,6 +2,7 @@
 #![doc(hidden)]
 #![allow(missing_docs)]
 
+pub mod census;
 pub mod coding;
 pub mod document;
 pub mod graph;
@@ -22,10 +23,12 @@ pub use recording::Recording;
 
 pub use crate::handle::{Handle, Id};
 pub use crate::kind::{FileKind, FileTable};
+pub use crate::model::connection::synapse_state;
 pub use crate::model::convolution::readers;
 pub use crate::neuron::fixed::MAX_ELAPSED;
 pub use crate::neuron::format::{binary_exponent, power_of_two};
 pub use crate::random::DrawKey;
+pub use crate::rounding::tidy;
 
 use crate::neuron::{Given, Layout, Neuron};
 use crate::{Error, Process, Shape};

@@ -10,7 +10,7 @@ use super::kernel::{Dynamics, Vectors};
 use super::learning::Rule;
 use super::trace::Trace;
 use crate::model::Wiring;
-use crate::neuron::Layout;
+use crate::neuron::{Extreme, Layout};
 use crate::{Backend, Format, Precision, Random};
 
 #[derive(Clone, Default)]
@@ -31,8 +31,31 @@ pub struct Channel {
     pub links: Vec<Link>,
     /// The stage after which its events of a step are complete.
     pub stage: usize,
-    /// Whether anything but a projection on the chip needs its events, directly or through a link.
+    /// Whether anything needs its events, directly or through a link.
     pub heard: bool,
+    /// Whether two links meet in an element. Only then are events added up.
+    pub merges: bool,
+}
+
+impl Plan {
+    /// How a checkpoint names a projection: by its connection and the port that it reaches.
+    pub fn projection_label(&self, projection: usize) -> String {
+        let Projection { name, population, input, .. } = &self.projections[projection];
+        let target = &self.populations[*population];
+        format!("connection {name:?} to {:?}.{}", target.name, target.layout.inputs[*input].name)
+    }
+
+    /// The key under which a checkpoint holds the array `what` of a projection.
+    pub fn projection_key(&self, projection: usize, what: &str) -> String {
+        format!("{} {what}", self.projection_label(projection))
+    }
+
+    /// The key of input that is on its way to a port on the chip, and of which the connection is not known.
+    /// Its rows are the steps ahead, the neuron and the accumulator units.
+    pub fn pending_key(&self, population: usize, input: usize) -> String {
+        let target = &self.populations[population];
+        format!("process {:?} pending {}", target.name, target.layout.inputs[input].name)
+    }
 }
 
 /// One term of a channel's sum. Terms that meet in an element are added in the order of `f64::total_cmp`,
@@ -94,6 +117,13 @@ pub struct Formats {
     pub payload: Format,
 }
 
+impl Formats {
+    #[inline]
+    pub fn input_feeding(&self, field: usize) -> Option<usize> {
+        self.feeds.iter().position(|&fed| fed == Some(field))
+    }
+}
+
 #[derive(Clone)]
 pub struct Population {
     pub name: String,
@@ -121,6 +151,34 @@ pub struct Population {
     /// Pairs of an input and a channel from the host, whose values add to that input in their own step:
     /// in fixed point as `Format::encode` gives them, with clipping counted as a saturation.
     pub direct: Vec<(usize, u32)>,
+    pub watches: Vec<Watch>,
+}
+
+/// A state field of which each neuron's extreme is kept, to judge afterwards whether the integration was stable.
+/// It is sampled before the update, with what has arrived at an input that feeds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Watch {
+    pub field: usize,
+    pub extreme: Extreme,
+    /// The steps between samples: a power of two, in which the field decays little.
+    pub interval: u64,
+}
+
+impl Watch {
+    #[inline(always)]
+    pub fn is_due(&self, step: u64) -> bool {
+        step & (self.interval - 1) == 0
+    }
+
+    /// Moves each of `peaks` to its value, where that is more extreme.
+    #[inline(always)]
+    pub fn note<T: PartialOrd + Copy>(&self, peaks: &mut [T], values: impl Iterator<Item = T>) {
+        let pairs = peaks.iter_mut().zip(values);
+        match self.extreme {
+            Extreme::Max => pairs.for_each(|(peak, value)| *peak = if value > *peak { value } else { *peak }),
+            Extreme::Min => pairs.for_each(|(peak, value)| *peak = if value < *peak { value } else { *peak }),
+        }
+    }
 }
 
 /// The synapses of one connection into one input of one population. It runs where that population does.
@@ -151,6 +209,8 @@ pub struct Adjustable {
 #[derive(Clone)]
 pub struct Learning {
     pub rule: Arc<Rule>,
+    /// The least and the greatest weight that it can learn, as stored.
+    pub bounds: (f64, f64),
     /// The channels of the targets' spikes, of `y1` to `y3` and of the reward. All are `heard`.
     pub post: u32,
     pub third_factors: [u32; 3],
@@ -163,6 +223,19 @@ pub struct Learning {
 }
 
 impl Projection {
+    pub fn learning(&self) -> Option<&Learning> {
+        self.adjustable.as_ref()?.learning.as_ref()
+    }
+
+    /// For fixed-point weights that can change, their range and their least change, in the units of the target's input.
+    pub fn weight_grid(&self) -> Option<([f64; 2], f64)> {
+        let (unit, grain) = self.adjustable.as_ref().and(self.coding.unit_and_grain())?;
+        // Learning uses every bit.
+        let ((low, high), grain) =
+            self.learning().map_or((self.coding.range, grain), |learning| (learning.bounds, 1.0));
+        Some(([low, high].map(|end| (end / grain).trunc() * grain * unit), grain * unit))
+    }
+
     /// `Wiring::visit`, leaving out every row from the first that breaks the contract, which is then the error.
     pub fn visit_checked(
         &self,

@@ -13,6 +13,7 @@ use super::table::SynapseVar;
 use crate::{Error, Result};
 
 /// A value that one element of a channel sends in one step. It is never 0, and is 1 for a binary spike.
+/// An element of a host process may have several binary spikes in a step, which are then equal events.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
     pub step: u64,
@@ -34,6 +35,12 @@ impl Event {
 pub fn events_of(events: &[Event], step: u64, channel: u32) -> &[Event] {
     let rest = &events[events.partition_point(|event| (event.step, event.channel) < (step, channel))..];
     &rest[..rest.partition_point(|event| (event.step, event.channel) == (step, channel))]
+}
+
+/// Each element among the `events` of one step and channel, with the sum of its values.
+pub fn sums(events: &[Event]) -> impl Iterator<Item = (usize, f64)> {
+    let of_elements = events.chunk_by(|a, b| a.index == b.index);
+    of_elements.map(|events| (events[0].index as usize, events.iter().map(|event| event.value).sum()))
 }
 
 /// A spike on its way between two cores of the chip. An `f32` holds any 24-bit payload exactly.
@@ -63,6 +70,11 @@ pub enum Slot {
         population: usize,
         field: usize,
     },
+    /// Only ever read: each neuron's extreme so far under one of its population's `watches`.
+    Peak {
+        population: usize,
+        watch: usize,
+    },
     Synaptic {
         projection: usize,
         var: SynapseVar,
@@ -90,12 +102,11 @@ pub trait Shard: Send + Any {
     /// Adds to each population's count of saturations so far.
     fn count_saturations(&self, counts: &mut [u64]);
 
-    /// Adds all that it holds besides `Slot::State` and `Slot::Param`, in a form that does not depend on the
-    /// number of workers.
-    fn save(&self, snapshot: &mut Snapshot);
+    /// Adds what it holds of connections that can change, under the keys that `Plan` gives. `step` comes next.
+    fn save(&self, snapshot: &mut Snapshot, step: u64);
 
-    /// Takes back what `save` gave, after a `reset`. `step` comes next. `history` holds the ordered events, on
-    /// `heard` channels, of the steps before it as far back as the longest delay.
+    /// Takes back what `save` gave, after a `reset`. `step` comes next. `history` holds the ordered events that may
+    /// still be on their way over fixed synapses, which the shard works out anew.
     fn restore(&mut self, snapshot: &Snapshot, step: u64, history: &[Event]) -> Result<()>;
 }
 
@@ -107,6 +118,11 @@ impl Snapshot {
     /// The array `key` for filling, made of `len` zeros if it is new.
     pub fn array_mut(&mut self, key: String, len: usize) -> &mut [f64] {
         self.0.entry(key).or_insert_with(|| vec![0.0; len])
+    }
+
+    /// The array `key` as rows of three numbers; empty if there is none.
+    pub fn triples(&self, key: &str) -> &[[f64; 3]] {
+        self.0.get(key).map_or(&[], |values| values.as_chunks().0)
     }
 
     /// The array `key`, which must have `len` elements.

@@ -19,6 +19,9 @@ pub enum SynapseVar {
     Weights,
     Tags,
     Delays,
+    /// The two ends of each synapse, which are only ever read.
+    Sources,
+    Targets,
     Trace(RuleTrace),
     SourceTimes,
     TargetTimes,
@@ -26,6 +29,21 @@ pub enum SynapseVar {
 }
 
 impl SynapseVar {
+    /// Its name in checkpoints.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Weights => "weights",
+            Self::Tags => "tags",
+            Self::Delays => "delays",
+            Self::Sources => "sources",
+            Self::Targets => "targets",
+            Self::Trace(trace) => trace.name(),
+            Self::SourceTimes => "tx",
+            Self::TargetTimes => "ty",
+            Self::Enabled => "learning",
+        }
+    }
+
     /// Its place among the variables of each synapse, if it is one of those.
     fn variable(self) -> Option<usize> {
         [Self::Weights, Self::Tags, Self::Delays].iter().position(|&var| var == self)
@@ -34,7 +52,7 @@ impl SynapseVar {
     /// Its length in a connection of these sizes.
     pub fn size(self, sources: usize, targets: usize, synapses: usize) -> usize {
         match self {
-            Self::Weights | Self::Tags | Self::Delays => synapses,
+            Self::Weights | Self::Tags | Self::Delays | Self::Sources | Self::Targets => synapses,
             Self::Trace(RuleTrace::X1 | RuleTrace::X2) | Self::SourceTimes => sources,
             Self::Trace(RuleTrace::R1) | Self::Enabled => 1,
             Self::Trace(_) | Self::TargetTimes => targets,
@@ -70,6 +88,9 @@ impl<F: FnMut(usize, usize, f64)> Sink for F {
 
 pub struct SynapseTable {
     projection: usize,
+    /// As `Plan::projection_label` gives it.
+    label: String,
+    first_target: usize,
     coding: WeightCoding,
     index: Index,
     variables: Variables,
@@ -131,11 +152,13 @@ impl SynapseTable {
         let (least, most) = projection.wiring.summary().delays;
         Ok(Self {
             projection: place,
+            label: plan.projection_label(place),
+            first_target: targets.start,
             coding,
             learner: adjustable
                 .learning
                 .as_ref()
-                .map(|learning| Learner::new(learning, &index, targets, coding.range)),
+                .map(|learning| Learner::new(learning, &index, targets.clone())),
             index,
             variables: [weights, tags, learned_delays],
             delays,
@@ -149,10 +172,6 @@ impl SynapseTable {
 
     pub fn projection(&self) -> usize {
         self.projection
-    }
-
-    pub fn synapses(&self) -> usize {
-        self.index.by_target.len()
     }
 
     /// The sources that have synapses here, rising.
@@ -215,12 +234,18 @@ impl SynapseTable {
 
     /// As `Shard::read`.
     pub fn read(&self, var: SynapseVar, first: usize, out: &mut [f64]) {
-        let Some(variable) = var.variable() else {
-            return self.learner.iter().for_each(|learner| learner.read(var, first, out));
+        let kept = match (var, var.variable()) {
+            (_, Some(variable)) => &self.variables[variable][..],
+            (SynapseVar::Sources | SynapseVar::Targets, _) => &[],
+            _ => return self.learner.iter().for_each(|learner| learner.read(var, first, out)),
         };
         let (own, places) = overlap(self.held.clone(), first, out.len());
-        for (value, &(synapse, _)) in out[places].iter_mut().zip(&self.index.by_target[own]) {
-            *value = match (var, self.variables[variable].get(synapse as usize)) {
+        for (value, &(synapse, row)) in out[places].iter_mut().zip(&self.index.by_target[own]) {
+            *value = match (var, kept.get(synapse as usize)) {
+                (SynapseVar::Sources, _) => self.index.sources[row as usize].into(),
+                (SynapseVar::Targets, _) => {
+                    (self.first_target + self.index.targets[synapse as usize] as usize) as f64
+                }
                 (SynapseVar::Weights, Some(&weight)) => self.coding.load(weight),
                 (SynapseVar::Delays, None) => self.delays[synapse as usize].into(),
                 (_, kept) => kept.copied().unwrap_or(0.0),
@@ -230,11 +255,15 @@ impl SynapseTable {
 
     /// As `Shard::write`.
     pub fn write(&mut self, var: SynapseVar, values: &Column) {
+        self.write_with(var, &|place| values.at(place));
+    }
+
+    fn write_with(&mut self, var: SynapseVar, value_at: &dyn Fn(usize) -> f64) {
         let Some(variable) = var.variable() else {
-            return self.learner.iter_mut().for_each(|learner| learner.write(var, values));
+            return self.learner.iter_mut().for_each(|learner| learner.write(var, value_at));
         };
         for (place, &(synapse, _)) in self.held.clone().zip(&self.index.by_target) {
-            let value = values.at(place);
+            let value = value_at(place);
             match (var, self.variables[variable].get_mut(synapse as usize)) {
                 // Learned weights use all nine bits, so what was read can be written back.
                 (SynapseVar::Weights, Some(weight)) if self.learner.is_none() => {
@@ -257,25 +286,27 @@ impl SynapseTable {
     /// What a checkpoint holds: each Var with its key and length.
     fn saved_vars(&self) -> Vec<(SynapseVar, String, usize)> {
         use SynapseVar::*;
-        let mut vars = vec![(Weights, "weights")];
-        if self.learner.is_some() {
-            vars.extend([
-                (Tags, "tags"),
-                (Delays, "delays"),
-                (SourceTimes, "tx"),
-                (TargetTimes, "ty"),
-                (Enabled, "learning"),
-            ]);
-            vars.extend(RuleTrace::ALL.iter().map(|&trace| (Trace(trace), trace.name())));
+        let mut vars = vec![Sources, Targets, Weights];
+        if let Some(learner) = &self.learner {
+            vars.extend(learner.rule().keeps_tags().then_some(Tags));
+            vars.extend((learner.rule().keeps_delays() || self.shared_delay.is_none()).then_some(Delays));
+            vars.extend([SourceTimes, TargetTimes, Enabled]);
+            vars.extend(RuleTrace::ALL.iter().copied().map(Trace));
         }
         let [sources, targets, synapses] = self.sizes;
         vars.into_iter()
-            .map(|(var, name)| (var, self.key(name), var.size(sources, targets, synapses)))
+            .map(|var| (var, self.key(var.name()), var.size(sources, targets, synapses)))
             .collect()
     }
 
     fn key(&self, name: &str) -> String {
-        format!("synapses/{}/{name}", self.projection)
+        format!("{} {name}", self.label)
+    }
+
+    /// The key and the shape of the array that holds what its synapses have sent and what has yet to arrive:
+    /// a row of all the projection's targets for each step ahead, in accumulator units.
+    pub fn waiting_array(&self) -> (String, [usize; 2]) {
+        (self.key("waiting"), [usize::from(self.max_delay) + 1, self.sizes[1]])
     }
 
     /// As `Shard::save`.
@@ -291,7 +322,16 @@ impl SynapseTable {
     /// As `Shard::restore`.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
         for (var, key, len) in self.saved_vars() {
-            self.write(var, &Column::Each(snapshot.array(&key, len)?.into()));
+            let saved = snapshot.array(&key, len)?;
+            if let SynapseVar::Sources | SynapseVar::Targets = var {
+                let mut own = vec![0.0; self.held.len()];
+                self.read(var, self.held.start, &mut own);
+                if own != saved[self.held.clone()] {
+                    return Err(Error::argument(key, "are those of other synapses"));
+                }
+            } else {
+                self.write_with(var, &|place| saved[place]);
+            }
         }
         let key = self.key("reward");
         if let Some(learner) = &mut self.learner {
@@ -305,12 +345,12 @@ impl SynapseTable {
 /// Checks values that a user would write to a projection's tables. The error is the reason why they cannot be held.
 pub fn check_values(projection: &Projection, var: SynapseVar, values: &[f64]) -> Result<(), String> {
     let (coding, (min_delay, max_delay)) = (projection.coding, projection.wiring.summary().delays);
-    let rule = projection
-        .adjustable
-        .as_ref()
-        .and_then(|adjustable| adjustable.learning.as_ref())
-        .map(|learning| &learning.rule);
+    let rule = projection.learning().map(|learning| &learning.rule);
     let (low, high) = match (var, rule) {
+        (SynapseVar::Weights, Some(rule)) if rule.bounds.is_some() => {
+            let (low, high) = rule.bounds.unwrap_or_default();
+            (low.max(coding.range.0), high.min(coding.range.1))
+        }
         (SynapseVar::Weights, _) | (_, None) => (coding.load(coding.range.0), coding.load(coding.range.1)),
         (SynapseVar::Tags, Some(rule)) if rule.keeps_tags() => rule.tag_and_delay_ranges()[0],
         (SynapseVar::Delays, Some(rule)) if rule.changes_delays() => rule.tag_and_delay_ranges()[1],
@@ -319,8 +359,11 @@ pub fn check_values(projection: &Projection, var: SynapseVar, values: &[f64]) ->
         (SynapseVar::Tags | SynapseVar::Trace(_), _) => {
             return Err("the learning rule does not use it, so it is not kept".into());
         }
-        (SynapseVar::SourceTimes | SynapseVar::TargetTimes, _) => {
-            return Err("spike times can only be read".into());
+        (
+            SynapseVar::SourceTimes | SynapseVar::TargetTimes | SynapseVar::Sources | SynapseVar::Targets,
+            _,
+        ) => {
+            return Err("it can only be read".into());
         }
         (SynapseVar::Enabled, _) => (0.0, 1.0),
     };
@@ -334,7 +377,7 @@ pub fn check_values(projection: &Projection, var: SynapseVar, values: &[f64]) ->
             Err(format!("{value} is not a whole number from {low} to {high}"))
         }
         Some(value) => Err(format!(
-            "{value} is outside {low:?} to {high:?}, the range that follows from the sign and size of the first weights"
+            "{value} is outside {low:?} to {high:?}, the range that follows from the first weights, their sign mode and any bounds"
         )),
     }
 }

@@ -27,6 +27,25 @@ impl Synapse {
     }
 }
 
+/// A synapse of a simulation as it is now.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SynapseState {
+    /// The index of the neuron that it comes from.
+    pub source: usize,
+    /// The index of the neuron that it reaches.
+    pub target: usize,
+    /// Its weight as stored, in the units in which it was given.
+    pub weight: f64,
+    /// The time that a spike waits, beyond the step that every connection takes.
+    pub delay_ms: f64,
+}
+
+/// For the runtime, which cannot otherwise make one.
+pub fn synapse_state(source: usize, target: usize, weight: f64, delay_ms: f64) -> SynapseState {
+    SynapseState { source, target, weight, delay_ms }
+}
+
 /// What is known of a [`Wiring`] before its synapses are made.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

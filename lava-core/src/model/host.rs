@@ -13,7 +13,7 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 pub struct Spike {
     /// The flat index within the port.
     pub index: usize,
-    /// The payload, summed over the connected ports; never 0.
+    /// The payload, summed over the connected ports and over the spikes of one step; never 0.
     pub value: f64,
 }
 
@@ -83,14 +83,15 @@ impl Context<'_> {
         self.0.input(port.id()).map_or(&[], |input| &input.dense)
     }
 
-    /// Sends a binary spike.
+    /// Sends a binary spike. An element may fire several times in a step: each spike is recorded and crosses the
+    /// synapses. If the element also [sends](Self::send) a value, they add 1 each to that instead.
     pub fn fire(&mut self, port: OutPort<Spikes>, index: usize) {
-        self.send(port, index, 1.0);
+        self.0.send(port.id(), index, None);
     }
 
     /// Adds `value` to what element `index` of `port` sends in this step: a graded spike, or activation.
     pub fn send<T: Payload>(&mut self, port: OutPort<T>, index: usize, value: f64) {
-        self.0.send(port.id(), index, value);
+        self.0.send(port.id(), index, Some(value));
     }
 
     /// Element `index` of one of this process's Vars.

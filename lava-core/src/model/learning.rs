@@ -58,6 +58,9 @@ pub struct LearningRule {
     pub(crate) changes: [Option<String>; 3],
     pub(crate) epoch: Time,
     pub(crate) traces: [TraceSource; 6],
+    pub(crate) bounds: Option<(f64, f64)>,
+    /// `a_plus` and `a_minus`, if it began as the textbook rule.
+    pub(crate) textbook: Option<[f64; 2]>,
 }
 
 /// What a spike adds to a trace of a ready-made rule, as in Lava.
@@ -67,11 +70,35 @@ impl LearningRule {
     /// A rule that changes nothing, with an epoch of one step and no traces.
     pub fn new() -> Self {
         let silent = TraceSource::Filter { impulse: 0.0, tau: steps(0) };
-        Self { changes: Default::default(), epoch: steps(1), traces: [silent; 6] }
+        Self {
+            changes: Default::default(),
+            epoch: steps(1),
+            traces: [silent; 6],
+            bounds: None,
+            textbook: None,
+        }
     }
 
-    /// Pair STDP: `dw = a_minus·x0·y1 + a_plus·y0·x1`, so `a_minus` is negative for depression.
-    /// A spike adds 16 to its trace, as in Lava, unless [`trace`](Self::trace) says otherwise.
+    /// Pair STDP as Song, Miller and Abbott (2000) define it. If the target fires t after the source, or in the same
+    /// step, the weight changes by `a_plus`·exp(−t/`tau_plus`). If it fires t before, the weight changes by
+    /// `a_minus`·exp(−t/`tau_minus`), so `a_minus` is negative. All pairs count, and the epoch is one step.
+    ///
+    /// ```
+    /// # use lava_core::{model::LearningRule, ms};
+    /// let most = 0.15;
+    /// let song = LearningRule::textbook_stdp(0.005 * most, -0.00525 * most, ms(20.0), ms(20.0)).bounds(0.0, most);
+    /// ```
+    pub fn textbook_stdp(a_plus: f64, a_minus: f64, tau_plus: Time, tau_minus: Time) -> Self {
+        let pairs = Self::stdp(a_plus / IMPULSE, a_minus / IMPULSE, tau_plus, tau_minus);
+        // `y1` already holds a spike of this same step, which must not depress.
+        let change = format!("{} - ({a_minus})*x0*y0", pairs.changes[0].as_deref().unwrap_or_default());
+        Self { textbook: Some([a_plus, a_minus]), ..pairs.dw(&change) }
+    }
+
+    /// Lava's pair STDP: `dw = a_minus·x0·y1 + a_plus·y0·x1`, so `a_minus` is negative for depression.
+    ///
+    /// A spike adds 16 to its trace unless [`trace`](Self::trace) says otherwise, so **a close pair changes the
+    /// weight by 16 times `a_plus`**. In [`textbook_stdp`](Self::textbook_stdp) it changes by `a_plus`.
     pub fn stdp(a_plus: f64, a_minus: f64, tau_plus: Time, tau_minus: Time) -> Self {
         let traces =
             Self::new().trace(RuleTrace::X1, IMPULSE, tau_plus).trace(RuleTrace::Y1, IMPULSE, tau_minus);
@@ -79,7 +106,8 @@ impl LearningRule {
     }
 
     /// Adds the triplet terms of Pfister and Gerstner (2006) to a pair rule: `a3_minus·x0·y1·x2 + a3_plus·y0·x1·y3`,
-    /// with the slow traces `x2` and `y3` read before the spike's own impulse of 16.
+    /// with the slow traces `x2` and `y3` read before the spike's own impulse of 16. With two traces in each, these
+    /// terms are up to 256 times their amplitudes.
     pub fn triplets(self, a3_plus: f64, a3_minus: f64, tau_x: Time, tau_y: Time) -> Self {
         let pairs = self.changes[0].clone().unwrap_or_default();
         let triplets = format!("({a3_minus})*x0*y1*(x2-{IMPULSE}) + ({a3_plus})*y0*x1*(y3-{IMPULSE})");
@@ -109,6 +137,11 @@ impl LearningRule {
     /// whole number of steps, up to the longest delay that the connection has room for.
     pub fn dd(self, rule: &str) -> Self {
         self.change(2, rule)
+    }
+
+    /// Keeps the weights from `low` to `high`, in the units in which they were given. Either may be infinite.
+    pub fn bounds(self, low: f64, high: f64) -> Self {
+        Self { bounds: Some((low, high)), ..self }
     }
 
     /// Sets the length of an epoch: 1 to 63 steps.

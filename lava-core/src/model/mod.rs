@@ -1,6 +1,6 @@
 //! ProcessModels: the ways in which a process can be implemented.
 
-mod connection;
+pub(crate) mod connection;
 pub(crate) mod convolution;
 pub(crate) mod host;
 pub(crate) mod learning;
@@ -8,7 +8,9 @@ pub(crate) mod learning;
 use std::fmt;
 use std::sync::Arc;
 
-pub use connection::{SignMode, Synapse, Synapses, WeightFormat, Wiring, WiringContext, WiringSummary};
+pub use connection::{
+    SignMode, Synapse, SynapseState, Synapses, WeightFormat, Wiring, WiringContext, WiringSummary,
+};
 pub use convolution::Convolution;
 pub use host::{Context, Failure, Management, Spike, Step};
 pub use learning::{LearningRule, Plasticity, RuleTrace};

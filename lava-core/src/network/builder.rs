@@ -31,6 +31,12 @@ impl Builder<'_> {
         Error::parameter(self.name(), parameter, reason)
     }
 
+    /// Tells the user of a likely mistake in this process, and of its cure. Every simulation of the network lists
+    /// `warning` after the name of the process.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.network.graph.warnings.push((self.index, warning.into()));
+    }
+
     /// Declares an input.
     pub fn input<T: Payload>(&mut self, name: &str, shape: impl Into<Shape>) -> Result<InPort<T>> {
         self.port(name, shape.into(), PortRole::Served)

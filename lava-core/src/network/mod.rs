@@ -130,6 +130,17 @@ impl Network {
         Ok(())
     }
 
+    /// Says that a process and its children may be silent, or fire as fast as they can, for a whole run. Otherwise
+    /// that earns a warning.
+    pub fn allow_any_rate(&mut self, process: &str) -> Result<()> {
+        let (index, children) = (self.graph.process_named(process)?, format!("{process}/"));
+        let family = self.graph.processes[index..].iter_mut();
+        family
+            .filter(|node| node.name == process || node.name.starts_with(&children))
+            .for_each(|node| node.any_rate = true);
+        Ok(())
+    }
+
     /// The shape of a port.
     pub fn shape(&self, port: impl Port) -> Result<Shape> {
         Ok(self.graph.port(port.id())?.shape.clone())

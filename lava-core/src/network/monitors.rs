@@ -1,5 +1,7 @@
 //! Declaring recordings.
 
+use std::ops::Range;
+
 use crate::handle::{Handle, Id};
 use crate::internal::graph::{PortRole, Probe, RecorderNode};
 use crate::{
@@ -7,7 +9,7 @@ use crate::{
     Trace, Var, steps,
 };
 
-/// Which elements a recording keeps, and how often it samples them. The default is all, at every step.
+/// Which elements a recording keeps, and when. The default is all, at every step.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sampling {
@@ -15,11 +17,15 @@ pub struct Sampling {
     pub elements: Option<Vec<usize>>,
     /// The time between samples, rounded to the nearest step. The first is taken once that time has passed.
     pub interval: Time,
+    /// Only what comes after this time is kept. It counts from the start of the simulation, whatever resets follow.
+    pub start: Time,
+    /// Nothing after this time is kept.
+    pub stop: Option<Time>,
 }
 
 impl Default for Sampling {
     fn default() -> Self {
-        Self { elements: None, interval: steps(1) }
+        Self { elements: None, interval: steps(1), start: steps(0), stop: None }
     }
 }
 
@@ -65,10 +71,43 @@ impl Builder<'_> {
                 format!("{} is not a time of at least one step of {} ms", sampling.interval, self.dt_ms());
             return Err(self.invalid("interval", reason));
         }
+        let window = self.window(sampling, interval as u64)?;
+        self.warn_of_rounding("the interval", sampling.interval);
         let recorders = &mut self.network.graph.recorders;
         let id = Id::fresh(recorders.len());
         let elements = sampling.elements.clone();
-        recorders.push(RecorderNode { id, process: self.index, probe, elements, interval: interval as u64 });
+        recorders.push(RecorderNode {
+            id,
+            process: self.index,
+            probe,
+            elements,
+            interval: interval as u64,
+            window,
+        });
         Ok(Recorder::from_id(id))
+    }
+
+    /// The steps to record.
+    fn window(&mut self, sampling: &Sampling, interval: u64) -> Result<Range<u64>> {
+        let (dt_ms, start, stop) = (self.dt_ms(), sampling.start, sampling.stop);
+        if !(0.0..f64::INFINITY).contains(&start.to_ms(dt_ms)) {
+            return Err(self.invalid("start", format!("is {start}; give a time of 0 or more")));
+        }
+        let first = start.nearest_steps(dt_ms) as u64;
+        self.warn_of_rounding("the start", start);
+        let Some(stop) = stop else { return Ok(first..u64::MAX) };
+        let end = stop.nearest_steps(dt_ms) as u64;
+        if end / interval <= first / interval {
+            let reason = format!("nothing would be recorded from {start} to {stop}; give a later time");
+            return Err(self.invalid("stop", reason));
+        }
+        self.warn_of_rounding("the stop", stop);
+        Ok(first..end)
+    }
+
+    fn warn_of_rounding(&mut self, what: &str, time: Time) {
+        if let Some(warning) = time.rounding_warning(what, time.nearest_steps(self.dt_ms()), self.dt_ms()) {
+            self.warn(warning);
+        }
     }
 }

@@ -12,6 +12,7 @@ impl Builder<'_> {
     pub fn plasticity(&mut self, synapses: &mut Synapses, rule: &LearningRule) -> Result<Plasticity> {
         let integer = synapses.0.format.exponent.is_some();
         let rule = Rule::compile(rule, self.name(), self.dt_ms(), integer)?;
+        rule.warnings.iter().for_each(|warning| self.warn(warning));
         let targets = self.network.shape(synapses.0.output)?;
         let plasticity = Plasticity {
             s_in_bap: self.input("s_in_bap", &targets)?,

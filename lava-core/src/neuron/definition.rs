@@ -40,6 +40,9 @@
 /// | `require` | `condition;` | Checked for each neuron; `condition => "why";` explains it |
 /// | `state` | `name = initial, format: F;` | A Var that the update changes. With `, input: port`, a port adds straight to it |
 /// | `layout` | `field = expression;` | Sets `payload`, `exact`, `native` or `compartments` of the [`Layout`](crate::neuron::Layout) |
+/// | `signs` | `port: Positive;` | The [sign](crate::neuron::InputSign) that weights onto an input should have |
+/// | `warn` | `expression;` | An `Option<String>` from the parameters: a likely mistake and its cure |
+/// | `stiffness(Max name, …)` | One expression | The [fastest rate](crate::neuron::Neuron::stiffness) of the equations, given these [extremes](crate::neuron::Extreme) of the state |
 ///
 /// In `update`, the first name holds every input, parameter and state field as a
 /// [`Value`](crate::neuron::Value), and each setting as itself. The second is the [`Cell`](crate::neuron::Cell),
@@ -58,13 +61,17 @@ macro_rules! neuron {
             $(require { $($require:tt)* })?
             $(state { $($state:tt)* })?
             $(layout { $($layout:tt)* })?
+            $(signs { $($signs:tt)* })?
+            $(warn { $($warn:tt)* })?
+            $(stiffness($($watched:tt)*) { $($stiffness:tt)* })?
         }
         fn update($n:ident, $cell:ident) $body:block
     ) => {
         $crate::neuron! {
             @sections [$(#[$meta])*] $vis $name $ports
             [$($($settings)*)?] [$($($inputs)*)?] [$($($params)*)?] [$($dt)?] [$($($derived)*)?]
-            [$($($require)*)?] [$($($state)*)?] [$($($layout)*)?] $n $cell $body
+            [$($($require)*)?] [$($($state)*)?] [$($($layout)*)?] [$($($signs)*)?] [$($($warn)*)?]
+            [$($($watched)*)?] [$({ $($stiffness)* })?] $n $cell $body
         }
     };
     (
@@ -77,6 +84,10 @@ macro_rules! neuron {
         [$($condition:expr $(=> $why:literal)?;)*]
         [$($(#[$state_doc:meta])* $state:ident = $initial:expr, format: $format:expr $(, input: $fed:ident)?;)*]
         [$($key:ident = $value:expr;)*]
+        [$($signed:ident: $sign:ident;)*]
+        [$($warning:expr;)*]
+        [$($extreme:ident $watched:ident),*]
+        [$($stiffness:block)?]
         $n:ident $cell:ident $body:block
     ) => {
         $(#[$meta])*
@@ -188,6 +199,19 @@ macro_rules! neuron {
                     layout.state.push(Field::new(stringify!($state), Some(format)));
                 )*
                 $(layout.$key = $value;)*
+                $(
+                    // Naming the field makes a misspelt one a compile error.
+                    let _ = |ports: $ports| ports.$signed;
+                    for input in layout.inputs.iter_mut().filter(|input| input.name == stringify!($signed)) {
+                        input.sign = Some($crate::neuron::InputSign::$sign);
+                    }
+                )*
+                $(
+                    let _ = |ports: $ports| ports.$watched;
+                    for field in layout.state.iter_mut().filter(|field| field.name == stringify!($watched)) {
+                        field.watched = Some($crate::neuron::Extreme::$extreme);
+                    }
+                )*
                 layout
             }
 
@@ -222,6 +246,26 @@ macro_rules! neuron {
                     let $state: f64 = if slot.is_nan() { $initial } else { *slot };
                     *slot = $state;
                 )*
+            }
+
+            fn warnings(&self, dt_ms: f64, params: &[f64]) -> Vec<String> {
+                $(let $dt = dt_ms;)?
+                $(let $setting = self.$setting;)*
+                let mut next = $crate::internal::Counter::default();
+                $(let $param: f64 = params[next.take()];)*
+                let mut warnings = Vec::new();
+                $(warnings.extend::<Option<String>>($warning);)*
+                warnings
+            }
+
+            #[allow(unused_braces)]
+            fn stiffness(&self, params: &[f64], state: &[f64]) -> f64 {
+                $(let $setting = self.$setting;)*
+                let mut next = $crate::internal::Counter::default();
+                $(let $param: f64 = params[next.take()];)*
+                let mut next = $crate::internal::Counter::default();
+                $(let $state: f64 = state[next.take()];)*
+                0.0_f64 $(.max($stiffness))?
             }
 
             fn is_like(&self, other: &Self) -> bool {

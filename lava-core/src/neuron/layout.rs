@@ -13,12 +13,35 @@ pub struct Field {
     pub format: Option<Format>,
     /// The value of a parameter that is not given.
     pub default: f64,
+    /// For a state field, the extreme that is passed to [`Neuron::stiffness`](super::Neuron::stiffness).
+    pub watched: Option<Extreme>,
+}
+
+/// The end of its range at which a state field makes the equations stiff.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extreme {
+    /// Its least value in a run.
+    Min,
+    /// Its greatest value in a run.
+    Max,
+}
+
+/// The sign that the weights onto an input should have. Any other earns a warning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputSign {
+    /// 0 or more.
+    Positive,
+    /// 0 or less.
+    Negative,
+    /// 0 or more, and since a negative one has no meaning, learning stops at 0.
+    Conductance,
 }
 
 impl Field {
     /// A field with a default of 0.
     pub fn new(name: impl Into<String>, format: Option<Format>) -> Self {
-        Self { name: name.into(), format, default: 0.0 }
+        Self { name: name.into(), format, default: 0.0, watched: None }
     }
 
     /// Sets the default.
@@ -37,12 +60,14 @@ pub struct Input {
     pub format: Format,
     /// The state field to which the arrivals are added before the update, if any.
     pub feeds: Option<usize>,
+    /// The sign of its weights, if it has one.
+    pub sign: Option<InputSign>,
 }
 
 impl Input {
     /// An input that the update reads.
     pub fn new(name: impl Into<String>, format: Format) -> Self {
-        Self { name: name.into(), format, feeds: None }
+        Self { name: name.into(), format, feeds: None, sign: None }
     }
 
     /// Adds the arrivals straight to a state field, which in floating point saves the accumulator.

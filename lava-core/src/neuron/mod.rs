@@ -10,7 +10,7 @@ mod layout;
 pub(crate) mod value;
 
 pub use format::Format;
-pub use layout::{Field, Given, Input, Layout, Setting};
+pub use layout::{Extreme, Field, Given, Input, InputSign, Layout, Setting};
 pub use value::{Arithmetic, Mask, Value};
 
 /// The dynamics of one kind of neuron.
@@ -26,6 +26,20 @@ pub trait Neuron: Clone + Send + Sync + 'static {
 
     /// Gives each state field that is NaN, because the user left it open, its initial value.
     fn initialise(&self, params: &[f64], state: &mut [f64]);
+
+    /// The likely mistakes in one neuron's given parameters, each with its cure.
+    fn warnings(&self, _dt_ms: f64, _params: &[f64]) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The fastest rate, in 1/ms, at which a state that is integrated explicitly relaxes. A simulation warns if that
+    /// times the step comes near 2, where Euler's and the midpoint method turn unstable.
+    ///
+    /// `state` holds the neuron's extremes so far in the [watched](Field::watched) fields, and its first values in
+    /// the others.
+    fn stiffness(&self, _params: &[f64], _state: &[f64]) -> f64 {
+        0.0
+    }
 
     /// Whether `other` has the same layout and update, so that small populations of both can share one pass.
     fn is_like(&self, _other: &Self) -> bool {

@@ -7,25 +7,37 @@ use lava_core::{Activation, Builder, Connection, InPort, Keys, OutPort, Process,
 
 use crate::Result;
 
-const KEYS: [&str; 7] = ["stdp", "triplets", "reward_modulated", "dw", "dt", "dd", "epoch_ms"];
+const KEYS: [&str; 9] =
+    ["textbook_stdp", "stdp", "triplets", "reward_modulated", "dw", "dt", "dd", "epoch_ms", "bounds"];
+const PAIR_KEYS: [&str; 4] = ["a_plus", "a_minus", "tau_plus_ms", "tau_minus_ms"];
 
 /// The rule of a connection, if it has one.
 fn rule(connection: &Keys<'_>) -> Result<Option<LearningRule>> {
     let known: Vec<&str> = KEYS.into_iter().chain(RuleTrace::ALL.iter().map(|trace| trace.name())).collect();
     let Some(keys) = connection.table("learning", &known)? else { return Ok(None) };
-    if !["stdp", "dw", "dt", "dd"].iter().any(|key| keys.has(key)) {
-        return Err(keys.fault("nothing would change: give `stdp`, `dw`, `dt` or `dd`"));
+    if !["textbook_stdp", "stdp", "dw", "dt", "dd"].iter().any(|key| keys.has(key)) {
+        return Err(keys.fault("nothing would change: give `textbook_stdp`, `stdp`, `dw`, `dt` or `dd`"));
     }
-    for (first, second) in [("stdp", "dw"), ("reward_modulated", "dt")] {
-        if keys.has(first) && keys.has(second) {
-            return Err(keys.invalid(second, format!("`{first}` sets this rule too; keep one or the other")));
-        }
+    let rivals =
+        [("stdp", "dw"), ("textbook_stdp", "dw"), ("textbook_stdp", "stdp"), ("reward_modulated", "dt")];
+    let traces = ["x1", "y1"].map(|trace| ("textbook_stdp", trace));
+    if let Some((first, second)) = rivals.into_iter().chain(traces).find(|(a, b)| keys.has(a) && keys.has(b))
+    {
+        return Err(keys.invalid(second, format!("`{first}` sets this too; keep one or the other")));
     }
-    let mut rule = match numbers(&keys, "stdp", ["a_plus", "a_minus", "tau_plus_ms", "tau_minus_ms"])? {
-        Some([plus, minus, tau_plus, tau_minus]) => {
-            LearningRule::stdp(plus, minus, ms(tau_plus), ms(tau_minus))
+    let mut rule = LearningRule::new();
+    if let Some([plus, minus, tau_plus, tau_minus]) = numbers(&keys, "stdp", PAIR_KEYS)? {
+        rule = LearningRule::stdp(plus, minus, ms(tau_plus), ms(tau_minus));
+    }
+    if let Some([plus, minus, tau_plus, tau_minus]) = numbers(&keys, "textbook_stdp", PAIR_KEYS)? {
+        rule = LearningRule::textbook_stdp(plus, minus, ms(tau_plus), ms(tau_minus));
+    }
+    rule = match keys.get::<Vec<f64>>("bounds")?.as_deref() {
+        Some(&[low, high]) => rule.bounds(low, high),
+        Some(_) => {
+            return Err(keys.invalid("bounds", "give the least and the greatest weight, as in [0, 1.5]"));
         }
-        None => LearningRule::new(),
+        None => rule,
     };
     rule = keys.apply("dw", rule, |rule, text: String| rule.dw(&text))?;
     rule = keys.apply("dt", rule, |rule, text: String| rule.dt(&text))?;

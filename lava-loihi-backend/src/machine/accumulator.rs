@@ -92,6 +92,19 @@ impl Accumulator {
         self.own.due(self.width)
     }
 
+    /// Ends a step whose sums nobody reads.
+    pub(super) fn skip(&mut self) {
+        self.due().fill(Lanes::default());
+        self.turn();
+    }
+
+    /// Ends a step by adding its sums to those of `other`.
+    pub(super) fn empty_into(&mut self, other: &mut Self) {
+        let pairs = flat_mut(other.due()).iter_mut().zip(flat(self.due()));
+        pairs.for_each(|(sum, &amount)| *sum = sum.wrapping_add(amount));
+        self.skip();
+    }
+
     /// Ends a step.
     #[inline(always)]
     pub(super) fn turn(&mut self) {

@@ -33,6 +33,18 @@ impl Routes {
     }
 }
 
+/// The input axons that a source of an inlet reaches.
+#[inline(always)]
+pub(super) fn routes_of(chip: &Chip, inlet: usize, source: usize) -> impl Iterator<Item = Route> {
+    // A message to a template names the channel within its position as well.
+    let grain = chip.survey.inlets[inlet].grain;
+    let offset = (source % grain) as u32 * TEMPLATE_AXON_WORDS;
+    chip.routes[inlet]
+        .of(source / grain)
+        .iter()
+        .map(move |route| Route { core: route.core, axon: route.axon + offset })
+}
+
 /// The output axons of one channel: of a shard's neurons of a population, or of the host.
 pub(super) struct Axons {
     pub(super) channel: u32,
@@ -52,7 +64,7 @@ impl Axons {
     }
 
     /// The longest axonal delay.
-    pub(super) fn wait(&self) -> usize {
+    fn wait(&self) -> usize {
         self.recent.len() - 1
     }
 
@@ -61,15 +73,10 @@ impl Axons {
         if age <= self.now { self.now - age } else { self.now + self.recent.len() - age }
     }
 
-    /// The spikes of `age` steps before the one that is sent next.
-    pub(super) fn spikes(&self, age: usize) -> &[(u32, f64)] {
-        &self.recent[self.place(age)]
-    }
-
+    /// The spikes of the step that is sent next.
     #[inline(always)]
-    pub(super) fn spikes_mut(&mut self, age: usize) -> &mut Vec<(u32, f64)> {
-        let place = self.place(age);
-        &mut self.recent[place]
+    pub(super) fn spikes_mut(&mut self) -> &mut Vec<(u32, f64)> {
+        &mut self.recent[self.now]
     }
 
     /// Sends the spikes whose axonal delay is over, and moves on to the next step.
@@ -83,12 +90,7 @@ impl Axons {
             for &(sender, value) in &self.recent[self.place(inlet.wait)] {
                 let Some(source) = feed.source(sender as usize) else { continue };
                 self.sent[number][sender as usize] += 1;
-                // A message to a template names the channel within its position as well.
-                let (unit, offset) =
-                    (source / inlet.grain, (source % inlet.grain) as u32 * TEMPLATE_AXON_WORDS);
-                for route in chip.routes[feed.inlet].of(unit) {
-                    message(Route { core: route.core, axon: route.axon + offset }, value);
-                }
+                routes_of(chip, feed.inlet, source).for_each(|route| message(route, value));
             }
         }
         self.now = self.place(self.wait());

@@ -44,8 +44,24 @@ pub(crate) struct Entry {
 pub(crate) enum Source {
     Rows,
     Template(Arc<Template>),
-    /// With the spikes of this step.
-    Table(Box<SynapseTable>, Vec<Event>),
+    Table(Box<Table>),
+}
+
+/// Synapses that can change.
+pub(crate) struct Table {
+    pub(super) synapses: SynapseTable,
+    /// Those of this step.
+    spikes: Vec<Event>,
+    /// What they have sent. The emulator keeps it apart from the tile's other input until it is due, since a
+    /// checkpoint cannot work it out again from the spikes.
+    pub(super) waiting: Accumulator,
+}
+
+impl Table {
+    pub(crate) fn new(synapses: SynapseTable, tile: &Tile) -> Self {
+        let (_, [span, _]) = synapses.waiting_array();
+        Self { synapses, spikes: Vec::new(), waiting: Accumulator::new(tile.width, span, span) }
+    }
 }
 
 /// The synapses of one projection onto one tile.
@@ -148,19 +164,20 @@ impl Group {
                     self.sums.add(synapses, value, into, &mut self.work);
                 })
             }
-            Source::Table(_, spikes) => {
-                spikes.push(Event { step: 0, channel: self.channel, index: words[0], value })
+            Source::Table(table) => {
+                table.spikes.push(Event { step: 0, channel: self.channel, index: words[0], value })
             }
         }
     }
 
     fn settle(&mut self, step: u64, heard: &[Event], tile: &mut Tile) {
         let (stride, into) = (tile.stride(), &mut tile.accumulators[self.input]);
-        let Source::Table(table, spikes) = &mut self.source else { return self.sums.flush(into) };
+        let Source::Table(table) = &mut self.source else { return self.sums.flush(into) };
+        let Table { synapses, spikes, waiting } = &mut **table;
         spikes.iter_mut().for_each(|spike| spike.step = step);
         spikes.sort_unstable_by_key(|spike| spike.index);
-        let work = table.step(step, spikes, heard, |target: usize, delay: usize, units: f64| {
-            into.add(delay * stride + target, units as i64 as i32);
+        let work = synapses.step(step, spikes, heard, |target: usize, delay: usize, units: f64| {
+            waiting.add(delay * stride + target, units as i64 as i32);
         });
         spikes.clear();
         self.work.synaptic_ops += work.synaptic_ops;
@@ -238,6 +255,31 @@ impl Core {
 
     /// Does that work, in an order that does not depend on the order of the messages.
     pub(super) fn settle(&mut self, step: u64, heard: &[Event]) {
+        self.expand_sums();
+        self.groups.iter_mut().for_each(|group| group.settle(step, heard, &mut self.tiles[group.tile]));
+    }
+
+    /// As `settle`, for a step that is only being replayed: what tables sent in it has been restored.
+    pub(super) fn settle_fixed(&mut self) {
+        self.expand_sums();
+        for group in &mut self.groups {
+            match &mut group.source {
+                Source::Table(table) => table.spikes.clear(),
+                _ => group.sums.flush(&mut self.tiles[group.tile].accumulators[group.input]),
+            }
+        }
+    }
+
+    /// Starts a step by handing the tiles what their tables have sent for it.
+    pub(super) fn release(&mut self) {
+        for group in &mut self.groups {
+            if let Source::Table(table) = &mut group.source {
+                table.waiting.empty_into(&mut self.tiles[group.tile].accumulators[group.input]);
+            }
+        }
+    }
+
+    fn expand_sums(&mut self) {
         let mut arrivals = std::mem::take(&mut self.arrivals);
         arrivals.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         for terms in arrivals.chunk_by(|a, b| a.0 == b.0) {
@@ -248,6 +290,5 @@ impl Core {
         }
         arrivals.clear();
         self.arrivals = arrivals;
-        self.groups.iter_mut().for_each(|group| group.settle(step, heard, &mut self.tiles[group.tile]));
     }
 }

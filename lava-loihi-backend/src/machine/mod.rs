@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod axons;
+mod checkpoint;
 mod core;
 mod interpreter;
 mod linker;
@@ -9,7 +10,7 @@ mod shard;
 mod template;
 mod tile;
 
-pub(crate) use self::core::{Core, Entry, Group, Source, synapse_word};
+pub(crate) use self::core::{Core, Entry, Group, Source, Table, synapse_word};
 pub(crate) use axons::{Route, Routes};
 pub use shard::ChipShard;
 pub(crate) use template::Template;

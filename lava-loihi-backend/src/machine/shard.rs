@@ -7,14 +7,14 @@ use fearless_simd::Simd;
 use lava_core::internal::kernel::{Gate, Vectorised, Vectors};
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Event, Message, Outbox, Shard, Slot, Snapshot, events_of};
-use lava_core::internal::table::SynapseTable;
 use lava_core::internal::{DrawKey, MAX_ELAPSED};
 use lava_core::{Error, Result};
 
 use super::axons::Axons;
+use super::checkpoint::Resumed;
 use super::interpreter::{self, Clock, STRIP};
 use super::linker::Linked;
-use super::{Core, Lanes, Source, Tile};
+use super::{Core, Lanes, Source, Table, Tile};
 use crate::mapper::Chip;
 use crate::microcode::Program;
 use crate::report::Counters;
@@ -32,10 +32,10 @@ struct Tenant {
 
 /// A run of consecutive cores.
 pub struct ChipShard {
-    chip: Arc<Chip>,
+    pub(super) chip: Arc<Chip>,
     vectors: Vectors,
-    first_core: usize,
-    cores: Vec<Core>,
+    pub(super) first_core: usize,
+    pub(super) cores: Vec<Core>,
     /// By rising population.
     tenants: Vec<Tenant>,
     /// The tenants of each stage, and the cores that have work left once all messages are in.
@@ -43,6 +43,7 @@ pub struct ChipShard {
     settling: Vec<usize>,
     /// The channels that come from off the chip.
     host: Vec<Axons>,
+    pub(super) resumed: Resumed,
     registers: Vec<Lanes>,
     spikes: Vec<(u32, i32)>,
     origin: u64,
@@ -98,6 +99,7 @@ impl ChipShard {
             cores,
             tenants,
             stages,
+            resumed: Resumed::default(),
             spikes: Vec::new(),
             origin: 0,
             steps: 0,
@@ -142,17 +144,16 @@ impl ChipShard {
         tenant.tiles.iter().map(|&(core, tile)| &self.cores[core].tiles[tile])
     }
 
-    fn tables(&self) -> impl Iterator<Item = &SynapseTable> {
+    fn tables(&self) -> impl Iterator<Item = &Table> {
         let groups = self.cores.iter().flat_map(|core| &core.groups);
-        groups.filter_map(
-            |group| if let Source::Table(table, _) = &group.source { Some(&**table) } else { None },
-        )
+        groups
+            .filter_map(|group| if let Source::Table(table) = &group.source { Some(&**table) } else { None })
     }
 
-    fn tables_mut(&mut self) -> impl Iterator<Item = &mut SynapseTable> {
+    fn tables_mut(&mut self) -> impl Iterator<Item = &mut Table> {
         let groups = self.cores.iter_mut().flat_map(|core| &mut core.groups);
         groups.filter_map(|group| {
-            if let Source::Table(table, _) = &mut group.source { Some(&mut **table) } else { None }
+            if let Source::Table(table) = &mut group.source { Some(&mut **table) } else { None }
         })
     }
 
@@ -179,11 +180,29 @@ impl ChipShard {
         Ok(())
     }
 
-    /// The name and length of the array that saves an input, by delay and then by neuron.
-    fn input_array(&self, tile: &Tile, input: usize) -> (String, usize, usize) {
-        let resident = &self.chip.survey.residents[tile.resident];
-        let size = self.chip.survey.plan.populations[resident.population].size;
-        (format!("chip/{}/input/{input}", resident.population), resident.spans[input], size)
+    /// Copies the values that `of` gives for each tile of a population's state field, as `Shard::read` does.
+    fn read_field(
+        &self,
+        population: usize,
+        field: usize,
+        of: impl Fn(&Tile) -> &[i32],
+        first: usize,
+        out: &mut [f64],
+    ) {
+        let Some(tenant) = self.tenant(population).map(|at| &self.tenants[at]) else { return };
+        let format = tenant.linked.program.target.fields[field].format;
+        for tile in self.tiles(tenant) {
+            let start = tile.neurons().partition_point(|&neuron| (neuron as usize) < first);
+            for (&neuron, &raw) in tile.neurons().iter().zip(of(tile)).skip(start) {
+                let Some(value) = out.get_mut(neuron as usize - first) else { break };
+                *value = format.decode(raw);
+            }
+        }
+    }
+
+    /// The core, the tile and the place there of a neuron of a population, if the shard holds it.
+    pub(super) fn find(&self, population: usize, neuron: usize) -> Option<(usize, usize, usize)> {
+        self.tenants[self.tenant(population)?].find(&self.cores, neuron)
     }
 }
 
@@ -226,6 +245,7 @@ impl Vectorised for Update<'_> {
                 {
                     continue;
                 }
+                tile.note_peaks(population, step);
                 interpreter::run(
                     simd,
                     &mut tenant.linked,
@@ -238,7 +258,7 @@ impl Vectorised for Update<'_> {
                 for (place, payload) in shard.spikes.drain(..) {
                     let index = tile.neurons()[place as usize] as u32;
                     let value = if tenant.graded { population.formats.payload.decode(payload) } else { 1.0 };
-                    tenant.axons.spikes_mut(0).push((index, value));
+                    tenant.axons.spikes_mut().push((index, value));
                     if chip.survey.plan.channels[population.output as usize].heard {
                         out.events.push(Event { step, channel: population.output, index, value });
                     }
@@ -274,16 +294,16 @@ impl Tenant {
     }
 }
 
-fn axon_array(axons: &Axons) -> String {
-    format!("chip/axons/{}", axons.channel)
-}
-
 impl Shard for ChipShard {
     fn advance(&mut self, stage: usize, steps: Range<u64>, heard: &[Event], out: &mut Outbox) -> Result<()> {
         if let Some(fault) = self.fault.take() {
             return Err(fault);
         }
         debug_assert_eq!(steps.end, steps.start + 1, "the cores meet at a barrier in every step");
+        if stage == 0 {
+            self.settling.iter().for_each(|&core| self.cores[core].release());
+            self.resumed.add_input(steps.start, &mut self.cores);
+        }
         if self.stages.get(stage).is_some_and(|tenants| !tenants.is_empty()) {
             self.vectors.run(Update { shard: self, stage, step: steps.start, heard, out });
         }
@@ -297,9 +317,10 @@ impl Shard for ChipShard {
             }
         };
         messages.iter().for_each(|message| deliver(message.core, message.axon, message.payload.into()));
+        self.resumed.send(steps.start, &self.chip, |route, value| deliver(route.core, route.axon, value));
         for axons in &mut self.host {
             let events = events_of(heard, steps.start, axons.channel);
-            axons.spikes_mut(0).extend(events.iter().map(|event| (event.index, event.value)));
+            axons.spikes_mut().extend(events.iter().map(|event| (event.index, event.value)));
             axons.send(&self.chip, |route, value| deliver(route.core, route.axon, value));
         }
         self.settling.iter().for_each(|&core| self.cores[core].settle(steps.start, heard));
@@ -309,19 +330,16 @@ impl Shard for ChipShard {
     fn read(&self, slot: Slot, first: usize, out: &mut [f64]) {
         match slot {
             Slot::State { population, field } => {
-                let Some(tenant) = self.tenant(population).map(|at| &self.tenants[at]) else { return };
-                let format = tenant.linked.program.target.fields[field].format;
-                for tile in self.tiles(tenant) {
-                    let start = tile.neurons().partition_point(|&neuron| (neuron as usize) < first);
-                    for (&neuron, &raw) in tile.neurons().iter().zip(tile.plane(field + 1)).skip(start) {
-                        let Some(value) = out.get_mut(neuron as usize - first) else { break };
-                        *value = format.decode(raw);
-                    }
-                }
+                self.read_field(population, field, |tile| tile.plane(field + 1), first, out)
+            }
+            Slot::Peak { population, watch } => {
+                let field = self.chip.survey.plan.populations[population].watches[watch].field;
+                self.read_field(population, field, |tile| &tile.peaks[watch], first, out)
             }
             Slot::Param { .. } => {}
             Slot::Synaptic { projection, var } => {
                 self.tables()
+                    .map(|table| &table.synapses)
                     .filter(|table| table.projection() == projection)
                     .for_each(|table| table.read(var, first, out));
             }
@@ -335,9 +353,10 @@ impl Shard for ChipShard {
                 (population, self.chip.survey.plan.populations[population].state.len() + field)
             }
             Slot::Synaptic { projection, var } => {
-                let tables = self.tables_mut().filter(|table| table.projection() == projection);
-                return tables.for_each(|table| table.write(var, values));
+                let tables = self.tables_mut().filter(|table| table.synapses.projection() == projection);
+                return tables.for_each(|table| table.synapses.write(var, values));
             }
+            Slot::Peak { .. } => return,
         };
         if let Some(Err(fault)) =
             self.tenant(population).map(|tenant| self.write_field(tenant, field, values))
@@ -351,7 +370,11 @@ impl Shard for ChipShard {
         let tiles = self.cores.iter_mut().flat_map(|core| &mut core.tiles);
         tiles.flat_map(|tile| &mut tile.accumulators).for_each(|accumulator| accumulator.clear());
         self.tenants.iter_mut().map(|tenant| &mut tenant.axons).chain(&mut self.host).for_each(Axons::clear);
-        self.tables_mut().for_each(|table| table.reset(origin));
+        self.resumed = Resumed::default();
+        for table in self.tables_mut() {
+            table.synapses.reset(origin);
+            table.waiting.clear();
+        }
     }
 
     fn count_saturations(&self, counts: &mut [u64]) {
@@ -364,64 +387,13 @@ impl Shard for ChipShard {
         }
     }
 
-    fn save(&self, snapshot: &mut Snapshot) {
-        for tile in self.cores.iter().flat_map(|core| &core.tiles) {
-            for (input, accumulator) in tile.accumulators.iter().enumerate() {
-                let (key, span, size) = self.input_array(tile, input);
-                for (delay, sums) in snapshot.array_mut(key, span * size).chunks_mut(size).enumerate() {
-                    for (slot, &neuron) in (delay * tile.stride()..).zip(tile.neurons()) {
-                        sums[neuron as usize] = accumulator.get(slot).into();
-                    }
-                }
-            }
-        }
-        for axons in self.all_axons().filter(|axons| axons.wait() > 0) {
-            let size = self.chip.survey.plan.channels[axons.channel as usize].size;
-            for (age, values) in
-                (1..).zip(snapshot.array_mut(axon_array(axons), axons.wait() * size).chunks_mut(size))
-            {
-                axons.spikes(age).iter().for_each(|&(sender, value)| values[sender as usize] = value);
-            }
-        }
-        self.tables().for_each(|table| table.save(snapshot));
+    fn save(&self, snapshot: &mut Snapshot, step: u64) {
+        self.save_in_flight(snapshot, step);
+        self.tables().for_each(|table| table.synapses.save(snapshot));
     }
 
-    fn restore(&mut self, snapshot: &Snapshot, _step: u64, _history: &[Event]) -> Result<()> {
-        for (core, tile) in self.tenants.iter().flat_map(|tenant| tenant.tiles.iter().copied()) {
-            for input in 0..self.cores[core].tiles[tile].accumulators.len() {
-                let (key, span, size) = self.input_array(&self.cores[core].tiles[tile], input);
-                let tile = &mut self.cores[core].tiles[tile];
-                for (delay, sums) in snapshot.array(&key, span * size)?.chunks(size).enumerate() {
-                    for place in 0..tile.ranks.len() {
-                        let (slot, sum) =
-                            (delay * tile.stride() + place, sums[tile.neurons()[place] as usize]);
-                        tile.accumulators[input].add(slot, sum as i32);
-                    }
-                }
-            }
-        }
-        let waiting = |axons: &Axons| -> Result<Vec<(usize, u32, f64)>> {
-            let size = self.chip.survey.plan.channels[axons.channel as usize].size;
-            let values = if axons.wait() == 0 {
-                &[]
-            } else {
-                snapshot.array(&axon_array(axons), axons.wait() * size)?
-            };
-            let spikes = values.iter().enumerate().filter(|(_, value)| **value != 0.0);
-            Ok(spikes.map(|(at, &value)| (at / size + 1, (at % size) as u32, value)).collect())
-        };
-        for tenant in &mut self.tenants {
-            for (age, sender, value) in waiting(&tenant.axons)? {
-                if tenant.find(&self.cores, sender as usize).is_some() {
-                    tenant.axons.spikes_mut(age).push((sender, value));
-                }
-            }
-        }
-        for axons in &mut self.host {
-            waiting(axons)?
-                .into_iter()
-                .for_each(|(age, sender, value)| axons.spikes_mut(age).push((sender, value)));
-        }
-        self.tables_mut().try_for_each(|table| table.restore(snapshot))
+    fn restore(&mut self, snapshot: &Snapshot, step: u64, history: &[Event]) -> Result<()> {
+        self.restore_in_flight(snapshot, step, history)?;
+        self.tables_mut().try_for_each(|table| table.synapses.restore(snapshot))
     }
 }

@@ -6,7 +6,7 @@ use fearless_simd::{i32x16, prelude::*};
 use lava_core::Format;
 use lava_core::internal::DrawKey;
 use lava_core::internal::kernel::Gate;
-use lava_core::internal::plan::Column;
+use lava_core::internal::plan::{Column, Population};
 
 use super::accumulator::Accumulator;
 use super::{LANES, Lanes, flat, flat_mut};
@@ -23,6 +23,8 @@ pub(crate) struct Tile {
     /// The neurons' numbers, and then each field that has a word, as `planes` numbers them.
     pub(super) planes: Vec<Lanes>,
     pub(super) accumulators: Vec<Accumulator>,
+    /// For each of the population's watches, each neuron's extreme so far.
+    pub(super) peaks: Vec<Vec<i32>>,
     pub(super) spikes: u64,
     pub(super) saturations: u64,
 }
@@ -49,6 +51,7 @@ impl Tile {
             width,
             planes: vec![Lanes::default(); (1 + program.homes.iter().flatten().count()) * width],
             accumulators: resident.spans.iter().map(accumulator).collect(),
+            peaks: Vec::new(),
             spikes: 0,
             saturations: 0,
         };
@@ -59,7 +62,26 @@ impl Tile {
         for (plane, (values, field)) in planes(program).into_iter().zip(columns) {
             plane.into_iter().for_each(|plane| tile.write(plane, values, field.format));
         }
+        tile.peaks = population.watches.iter().map(|watch| tile.plane(watch.field + 1).to_vec()).collect();
         tile
+    }
+
+    /// Samples the watched fields that are due in `step`. Call it between the step's input and its update.
+    #[inline(always)]
+    pub(super) fn note_peaks(&mut self, population: &Population, step: u64) {
+        let stride = self.stride();
+        for (watch, peaks) in
+            population.watches.iter().zip(&mut self.peaks).filter(|(watch, _)| watch.is_due(step))
+        {
+            let state = flat(&self.planes)[(watch.field + 1) * stride..].iter().copied();
+            match population.formats.input_feeding(watch.field) {
+                Some(input) => {
+                    let arrivals = flat(self.accumulators[input].due());
+                    watch.note(peaks, state.zip(arrivals).map(|(state, &new)| state.wrapping_add(new)))
+                }
+                None => watch.note(peaks, state),
+            }
+        }
     }
 
     /// The slots that one step takes in an accumulator.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::cut::{BAND_SYNAPSES, CorePlan, Cut};
 use super::fan_in::{Stored, patch};
 use super::survey::{Storage, Survey};
-use crate::machine::{Core, Entry, Group, Route, Routes, Source, Template, Tile, synapse_word};
+use crate::machine::{Core, Entry, Group, Route, Routes, Source, Table, Template, Tile, synapse_word};
 use crate::microcode::Program;
 
 /// Bands that are built side by side. Each holds a few hundred megabytes meanwhile.
@@ -165,7 +165,7 @@ fn build_band(
                         draft
                             .entries
                             .extend(table.sources().iter().map(|&source| entry(group, source, source)));
-                        Source::Table(Box::new(table), Vec::new())
+                        Source::Table(Box::new(Table::new(table, &draft.tiles[tile])))
                     }
                     _ => {
                         draft.entries.reserve_exact(tally.synapses as usize);

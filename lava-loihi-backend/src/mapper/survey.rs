@@ -219,7 +219,7 @@ impl Survey {
         let (least, most) = if adjustable { coding.range } else { (coding.store(least), coding.store(most)) };
         let is_kept = |grain: &f64| coding.store(*grain) == *grain || coding.store(-grain) == -grain;
         // Learning changes weights by less than the grain that their first values were cut to.
-        let learns = projection.adjustable.as_ref().is_some_and(|adjustable| adjustable.learning.is_some());
+        let learns = projection.learning().is_some();
         let grain =
             (0..9).map(|bit| f64::from(1 << bit)).find(is_kept).filter(|_| coding.is_integer() && !learns);
         let steps = |weight: f64| (weight / grain.unwrap_or(1.0)).max(0.0) as u64;
@@ -267,8 +267,7 @@ impl Survey {
             let inlet = *shared.entry((source, wait)).or_insert_with(|| self.inlet(source, wait, 1));
             (if projection.adjustable.is_some() { Storage::Table } else { Storage::Rows }, inlet)
         };
-        let learning = projection.adjustable.as_ref().and_then(|adjustable| adjustable.learning.as_ref());
-        let rule = learning.map(|learning| &*learning.rule);
+        let rule = projection.learning().map(|learning| &*learning.rule);
         let least_delay = if rule.is_some() { 0 } else { shortest };
         let tag_bits = if rule.is_some_and(|rule| rule.keeps_tags()) { TAG_BITS } else { 0 };
         let history_bits = |traces: &[RuleTrace]| {
@@ -291,20 +290,19 @@ impl Survey {
 
     fn inlet(&mut self, channel: u32, wait: usize, grain: usize) -> usize {
         let (inlet, described) = (self.inlets.len(), &self.plan.channels[channel as usize]);
-        let mut merges = false;
         if described.links.is_empty() {
             self.feeds[channel as usize].push(Feed { inlet, map: None });
         }
-        let mut reached = vec![false; if described.links.is_empty() { 0 } else { described.size }];
         for link in &described.links {
-            let feed = Feed { inlet, map: link.map.clone() };
-            for source in (0..self.plan.channels[link.channel as usize].size).filter_map(|at| feed.source(at))
-            {
-                merges |= std::mem::replace(&mut reached[source], true);
-            }
-            self.feeds[link.channel as usize].push(feed);
+            self.feeds[link.channel as usize].push(Feed { inlet, map: link.map.clone() });
         }
-        self.inlets.push(Inlet { channel, wait, grain, units: described.size / grain, merges });
+        self.inlets.push(Inlet {
+            channel,
+            wait,
+            grain,
+            units: described.size / grain,
+            merges: described.merges,
+        });
         inlet
     }
 }

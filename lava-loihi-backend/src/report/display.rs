@@ -50,6 +50,11 @@ impl fmt::Display for ChipReport {
             &["connection", "format", "synapses", "weight bits", "memory KB", "syn. ops/step"],
             connections,
         )?;
+        let changing = self.connections.iter().filter_map(|connection| {
+            let ([low, high], step) = connection.weight_range.zip(connection.weight_step)?;
+            Some(vec![connection.name.clone(), format!("{low} to {high}"), step.to_string()])
+        });
+        table(f, &["weights that change", "range", "step"], changing.collect::<Vec<_>>().into_iter())?;
         let cores = self.placement.iter().map(|core| {
             let names: Vec<&str> = core.holds.iter().map(|share| share.process.as_str()).collect();
             let lead = [format!("{} at {},{}", core.core, core.router[0], core.router[1]), list(&names)];

@@ -126,8 +126,12 @@ impl Mapping {
             for (bundle, tally) in survey.residents[piece.resident].bundles.iter().zip(&piece.tallies) {
                 let report = reports[bundle.projection].get_or_insert_with(|| {
                     let events = counters.projections.get(&bundle.projection).copied().unwrap_or_default();
+                    let projection = &survey.plan.projections[bundle.projection];
+                    let (weight_range, weight_step) = projection.weight_grid().unzip();
                     ConnectionReport {
-                        name: survey.plan.projections[bundle.projection].name.clone(),
+                        name: projection.name.clone(),
+                        weight_range,
+                        weight_step,
                         target: survey.name(piece.resident).into(),
                         weight_bits: bundle.weight_bits,
                         axonal_delay: survey.inlets[bundle.inlet].wait,

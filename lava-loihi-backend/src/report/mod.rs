@@ -215,6 +215,12 @@ pub struct ConnectionReport {
     pub synapses: u64,
     /// The bits of a weight.
     pub weight_bits: u64,
+    /// If its weights can be learned or set: the least and the greatest, in the units of its target's input.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weight_range: Option<[f64; 2]>,
+    /// If they can, the least change of one, in the same units.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weight_step: Option<f64>,
     /// The steps of its delay that spikes spend in their sender's axon.
     pub axonal_delay: usize,
     /// The formats in which cores store it.

@@ -58,12 +58,15 @@ impl Options {
     /// The bounds of `delays` in steps, widened to the reserved room.
     pub(super) fn delay_bounds(
         &self,
-        process: &Builder<'_>,
+        process: &mut Builder<'_>,
         delays: &lava_core::Delays,
         count: usize,
     ) -> Result<(u32, u32)> {
         let dt_ms = process.dt_ms();
         delays.check(process.name(), "delay", count, dt_ms)?;
+        if let Some(warning) = delays.rounding_warning(dt_ms) {
+            process.warn(warning);
+        }
         let (least, most) = delays.bounds(dt_ms);
         let Some(room) = self.max_delay.map(lava_core::Delays::from) else { return Ok((least, most)) };
         room.check(process.name(), "max_delay", 1, dt_ms)?;

@@ -5,6 +5,11 @@ use lava_core::{Format, Kind, Shape};
 const VOLTAGE: Format = Format::new(24, 14);
 const CURRENT: Format = Format::new(24, 12);
 
+/// The rate at which dv/dt = 0.04 v² + `slope`·v + `offset` returns to its resting point; 0 if it has none.
+pub(super) fn resting_rate(slope: f64, offset: f64) -> f64 {
+    (slope * slope - 0.16 * offset).max(0.0).sqrt()
+}
+
 lava_core::neuron! {
     /// Izhikevich neurons (Izhikevich 2003), as Uludag et al. (2023) ran them on Loihi 2. Time is in ms, `v` in mV.
     ///
@@ -60,6 +65,9 @@ lava_core::neuron! {
             u = b * v, format: VOLTAGE;
             /// The synaptic current.
             i_syn = 0.0, format: CURRENT;
+        }
+        stiffness(Min i_syn) {
+            resting_rate(5.0, 140.0 - u + i_const + i_syn * (1.0 + beta * dopamine)).max(a)
         }
     }
     fn update(n, step) {

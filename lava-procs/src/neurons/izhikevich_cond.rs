@@ -2,6 +2,7 @@
 
 use lava_core::{Format, Kind};
 
+use super::izhikevich::resting_rate;
 use super::membrane::{KEEP, VOLTAGE};
 
 /// ±256, finer than the voltage because a slow cell moves it by thousandths in a step.
@@ -67,6 +68,10 @@ lava_core::neuron! {
             g_ex = 0.0, format: CONDUCTANCE, input: excitatory;
             /// The inhibitory conductance.
             g_in = 0.0, format: CONDUCTANCE, input: inhibitory;
+        }
+        signs { excitatory: Conductance; inhibitory: Conductance; }
+        stiffness(Max g_ex, Max g_in) {
+            resting_rate(5.0 - g_in, 140.0 - u + i_const + g_in * e_in_mv).max(g_ex + g_in).max(a)
         }
     }
     fn update(n, step) {

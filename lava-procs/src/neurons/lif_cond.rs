@@ -9,7 +9,7 @@ const CONDUCTANCE: Format = Format::new(24, 12);
 
 membrane! {
     /// A leaky membrane with decaying synaptic conductances, each of which adds the current g·(E − v).
-    /// It is integrated by forward Euler.
+    /// It is integrated by forward Euler, which is stable while (`g_ex` + `g_in`)·dt/`c_m_pf` is below 2.
     ///
     /// Weights are in nS, and positive on both ports.
     LifCond, LifCondPorts,
@@ -38,6 +38,8 @@ membrane! {
         /// The inhibitory conductance in nS.
         g_in = 0.0, format: CONDUCTANCE, input: inhibitory;
     }
+    signs { excitatory: Conductance; inhibitory: Conductance; }
+    stiffness(Max g_ex, Max g_in) { 1.0 / tau_m_ms + (g_ex + g_in) / c_m_pf }
     fn voltage(n) {
         let current = n.g_ex * (n.e_ex_mv - n.v) + n.g_in * (n.e_in_mv - n.v);
         (n.g_ex, n.g_in) = (n.g_ex.decay(n.keep_ex), n.g_in.decay(n.keep_in));

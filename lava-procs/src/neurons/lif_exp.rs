@@ -40,6 +40,7 @@ membrane! {
         /// The inhibitory current in pA.
         i_in = 0.0, format: CURRENT, input: inhibitory;
     }
+    signs { excitatory: Positive; inhibitory: Negative; }
     fn voltage(n) {
         let v = (n.v * n.keep_v + n.drive) + (n.i_ex * n.gain_ex + n.i_in * n.gain_in);
         (n.i_ex, n.i_in) = (n.i_ex.decay(n.keep_ex), n.i_in.decay(n.keep_in));

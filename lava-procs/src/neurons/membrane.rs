@@ -20,6 +20,7 @@ macro_rules! membrane {
         $(#[$doc:meta])* $name:ident, $ports:ident,
         shared($dt:ident, $c_m:ident, $tau_m:ident, $e_l:ident, $tau_ex:ident, $tau_in:ident, $i_e:ident)
         params { $($params:tt)* } derived { $($derived:tt)* } require { $($require:tt)* } state { $($state:tt)* }
+        signs { $($signs:tt)* } $(stiffness($($watched:tt)*) { $($stiffness:tt)* })?
         fn voltage($n:ident) $voltage:block
     ) => {
         lava_core::neuron! {
@@ -63,6 +64,11 @@ macro_rules! membrane {
                     /// The steps for which the potential is still held.
                     refractory = 0.0, format: STEPS;
                 }
+                signs { $($signs)* }
+                warn {
+                    lava_core::ms(t_ref_ms).rounding_warning("`t_ref_ms`", lava_core::ms(t_ref_ms).covering_steps($dt), $dt);
+                }
+                $(stiffness($($watched)*) { $($stiffness)* })?
             }
             fn update($n, step) {
                 let held = $n.refractory.gt(0.0);

@@ -7,6 +7,18 @@ const STEP: Format = Format::integer(31);
 /// The count of elapsed steps stops here, so a window that ends here never ends.
 const LAST_STEP: f64 = STEP.range().1;
 
+/// The chance of firing in a step. It is rounded in every precision, so that f64 and fixed point get the same spikes.
+fn chance(rate_hz: f64, dt_ms: f64) -> f64 {
+    (rate_hz * dt_ms / 1000.0 / PROBABILITY.resolution()).round() * PROBABILITY.resolution()
+}
+
+fn rate_warning(rate_hz: f64, dt_ms: f64) -> Option<String> {
+    let held_hz = chance(rate_hz, dt_ms) * 1000.0 / dt_ms;
+    ((held_hz - rate_hz).abs() > 0.01 * rate_hz).then(|| {
+        format!("the rate of {rate_hz} Hz becomes {held_hz:.2e} Hz, since the chance in a step has 29 bits; use a longer step")
+    })
+}
+
 lava_core::neuron! {
     struct Generator, GeneratorPorts {
         params {
@@ -15,8 +27,7 @@ lava_core::neuron! {
             stop_ms = f64::MAX;
         }
         derived(dt) {
-            // Rounded in every precision, so that f64 and fixed point get the same spikes.
-            probability = (rate_hz * dt / 1000.0 / PROBABILITY.resolution()).round() * PROBABILITY.resolution(), format: PROBABILITY;
+            probability = chance(rate_hz, dt), format: PROBABILITY;
             first = ms(start_ms).nearest_steps(dt).min(LAST_STEP), format: STEP;
             last = (ms(stop_ms).nearest_steps(dt) - 1.0).min(LAST_STEP), format: STEP;
         }
@@ -24,6 +35,11 @@ lava_core::neuron! {
             rate_hz >= 0.0;
             rate_hz * dt <= 1000.0 + 1e-9 => "a source fires at most once a step";
             start_ms >= 0.0 && start_ms <= stop_ms;
+        }
+        warn {
+            ms(start_ms).rounding_warning("`start_ms`", ms(start_ms).nearest_steps(dt), dt);
+            ms(stop_ms).rounding_warning("`stop_ms`", ms(stop_ms).nearest_steps(dt), dt);
+            rate_warning(rate_hz, dt);
         }
     }
     fn update(n, step) {

@@ -8,10 +8,12 @@ use lava_core::internal::plan::{Adjustable, Learning};
 use lava_core::internal::shard::Slot;
 use lava_core::internal::table::SynapseVar;
 use lava_core::model::{Plasticity, RuleTrace};
+use lava_core::neuron::InputSign;
 use lava_core::{Error, InPort, Result, Spikes};
 
 use super::Home;
 use super::lower::Lowering;
+use super::weights::sign_of;
 use super::wiring::fold_bands;
 
 impl Lowering<'_> {
@@ -19,7 +21,7 @@ impl Lowering<'_> {
     pub(super) fn make_adjustable(&mut self, model: &SynapseModel, projections: &[usize]) -> Result<()> {
         let (firsts, learning) = (self.firsts(projections[0])?, self.learning(model, projections)?);
         let mut vars = Vec::from_iter(model.weights.map(|weights| (weights.id(), SynapseVar::Weights)));
-        if let Some((rule, plasticity)) = &model.learning {
+        if let Some((_, plasticity)) = &model.learning {
             let Plasticity { tags, delays, x1, x2, y1, y2, y3, r1, tx, ty, .. } = *plasticity;
             let others = [
                 (tags, SynapseVar::Tags),
@@ -32,7 +34,6 @@ impl Lowering<'_> {
                 .zip(RuleTrace::ALL.iter().copied().map(SynapseVar::Trace));
             vars.extend(traces.chain(others).map(|(handle, var)| (handle.id(), var)));
             vars.push((plasticity.learning.id(), SynapseVar::Enabled));
-            self.warnings.extend_from_slice(&rule.warnings);
         }
         let (sources, targets) = (
             self.plan.channels[self.plan.projections[projections[0]].source as usize].size,
@@ -89,6 +90,7 @@ impl Lowering<'_> {
         let [y1, y2, y3] = third_factors.map(|(_, port)| self.channel_into(port.id().index()));
         Ok(Some(Learning {
             rule: rule.clone(),
+            bounds: self.bounds(rule.bounds, projections)?,
             post,
             third_factors: [y1?, y2?, y3?],
             reward: self.channel_into(ports.s_in_reward.id().index())?,
@@ -96,6 +98,32 @@ impl Lowering<'_> {
             targets: self.plan.channels[post as usize].size as u32,
             vectors: self.config.vectors(),
         }))
+    }
+
+    /// The least and the greatest weight that can be learned: what is `given`, within what the format holds.
+    /// Unless bounds are given, a conductance stops at 0.
+    fn bounds(&self, given: Option<(f64, f64)>, projections: &[usize]) -> Result<(f64, f64)> {
+        let mut reached = projections.iter().map(|&projection| &self.plan.projections[projection]);
+        let first = &self.plan.projections[projections[0]];
+        let (least, most) = first.coding.range;
+        let Some((low, high)) = given else {
+            let conducts = reached.any(|into| sign_of(&self.plan, into) == Some(InputSign::Conductance));
+            return Ok((if conducts && most > 0.0 { 0.0 } else { least }, most));
+        };
+        if [low, high].iter().any(|bound| bound.is_finite() && !(least..=most).contains(bound)) {
+            let reason = match first.coding.is_integer() {
+                true => {
+                    format!("its integer weights go from {least} to {most}; for more, raise their exponent")
+                }
+                false => "its sign mode allows only one sign; leave one or the other out".into(),
+            };
+            return Err(Error::parameter(
+                &first.name,
+                "bounds",
+                format!("are {low} and {high}, but {reason}"),
+            ));
+        }
+        Ok((low.max(least), high.min(most)))
     }
 
     /// For each target, and one past the last, the number of synapses onto earlier targets.

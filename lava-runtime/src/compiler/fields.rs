@@ -2,10 +2,13 @@
 
 use lava_core::internal::binary_exponent;
 use lava_core::internal::kernel::Dynamics;
-use lava_core::internal::plan::{Column, Formats, Population};
+use lava_core::internal::plan::{Column, Formats, Population, Watch};
 use lava_core::internal::trace::Op;
 use lava_core::neuron::{Field, Layout};
 use lava_core::{Error, Format, Precision, Random, Result, Values};
+
+use super::resolution;
+use super::specimen::Specimens;
 
 /// A weight or parameter that fixed point moves by more than this share earns a warning.
 pub(crate) const TOLERATED_SHIFT: f64 = 0.05;
@@ -137,12 +140,49 @@ pub(crate) fn check_params(population: &Population, params: &[Column]) -> Result
         let mut moved = moved.filter(|(value, held)| (value - held).abs() > TOLERATED_SHIFT * value.abs());
         if let Some((value, held)) = moved.next().filter(|_| population.precision == Precision::Fixed) {
             warnings.push(format!(
-                "process `{}`: fixed point holds `{}` = {value} as {held}",
+                "process `{}`: fixed point holds `{}` = {value} as {held}; scale it up, or run this process in f64",
                 population.name, field.name
             ));
         }
     }
     Ok(warnings)
+}
+
+/// The likely mistakes that take longer to find than those of `check_params`: what the neuron itself warns of, in the
+/// first neuron that has anything, and what its precision cannot follow.
+pub(crate) fn doubts(population: &Population, params: &[Column]) -> Vec<String> {
+    let (given, mut row) = (&params[..population.layout.params.len()], Vec::new());
+    let varies = given.iter().any(|column| matches!(column, Column::Each(_)));
+    let own = (0..if varies { population.size } else { 1 }).find_map(|neuron| {
+        row.clear();
+        row.extend(given.iter().map(|column| column.at(neuron)));
+        let warnings = population.dynamics.warnings(population.formats.dt_ms, &row);
+        (!warnings.is_empty()).then_some((neuron, warnings))
+    });
+    let own = own.into_iter().flat_map(|(neuron, warnings)| {
+        let whose = if varies { format!(", neuron {neuron}") } else { String::new() };
+        warnings.into_iter().map(move |warning| format!("process `{}`{whose}: {warning}", population.name))
+    });
+    own.chain(resolution::warnings(population, params)).collect()
+}
+
+/// The watched fields, each sampled four times within its time constant, so that no peak decays by more than a quarter.
+pub(super) fn watches(population: &Population) -> Vec<Watch> {
+    const USUAL_INTERVAL: f64 = 16.0;
+    const LONGEST_INTERVAL: f64 = 64.0;
+    let mut specimens = None;
+    let watch = |(field, spec): (usize, &Field)| {
+        let extreme = spec.watched?;
+        let drifts =
+            specimens.get_or_insert_with(|| Specimens::new(population, &population.params)).drifts(field);
+        let steps = drifts.iter().map(|drift| drift.loss.map_or(USUAL_INTERVAL, |loss| 0.25 / loss.abs()));
+        Some(Watch {
+            field,
+            extreme,
+            interval: 1 << steps.fold(LONGEST_INTERVAL, f64::min).max(1.0).log2() as u32,
+        })
+    };
+    population.layout.state.iter().enumerate().filter_map(watch).collect()
 }
 
 pub(crate) fn check_range(

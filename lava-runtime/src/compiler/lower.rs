@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lava_core::internal::graph::{Direction, Graph, HostFactory, Implementation, PortRole};
+use lava_core::internal::graph::{ABSENT, Direction, Graph, HostFactory, Implementation, PortRole};
 use lava_core::internal::kernel::Dynamics;
 use lava_core::internal::plan::{Channel, Column, Link, Plan, Population};
 use lava_core::internal::shard::Slot;
@@ -42,6 +42,12 @@ pub(crate) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Pro
     let choices = select(graph, config, &mut warnings)?;
     let chosen =
         || choices.iter().enumerate().filter_map(|(process, choice)| Some((process, choice.as_ref()?)));
+    for (process, warning) in &graph.warnings {
+        let model = choices[*process].as_ref().map(|choice| choice.model);
+        let what = if matches!(model, Some(Implementation::Synapses(_))) { "connection" } else { "process" };
+        warnings.push(format!("{what} `{}`: {warning}", graph.processes[*process].name));
+    }
+    warnings.dedup();
     let mut lowering = Lowering {
         graph,
         config,
@@ -125,7 +131,14 @@ impl Lowering<'_> {
     }
 
     pub(super) fn new_channel(&mut self, size: usize, links: Vec<Link>) -> u32 {
-        self.plan.channels.push(Channel { size, links, stage: 0, heard: false });
+        let mut reached = vec![false; if links.is_empty() { 0 } else { size }];
+        let mut meet =
+            |element: u32| element != ABSENT && std::mem::replace(&mut reached[element as usize], true);
+        let merges = links.iter().any(|link| match &link.map {
+            Some(map) => map.iter().copied().any(&mut meet),
+            None => (0..size as u32).any(&mut meet),
+        });
+        self.plan.channels.push(Channel { size, links, stage: 0, heard: false, merges });
         self.plan.channels.len() as u32 - 1
     }
 
@@ -198,6 +211,8 @@ impl Lowering<'_> {
         let population = &mut self.plan.populations[index];
         population.microcode.clone_from(microcode);
         self.warnings.extend(fields::check_params(population, &population.params)?);
+        self.warnings.extend(fields::doubts(population, &population.params));
+        population.watches = fields::watches(population);
         for ((field, format), values) in
             layout.state.iter().zip(&population.formats.state).zip(&population.state)
         {
@@ -240,6 +255,7 @@ impl Lowering<'_> {
             state,
             output,
             direct: Vec::new(),
+            watches: Vec::new(),
         });
         Ok(output)
     }

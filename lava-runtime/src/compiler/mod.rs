@@ -1,5 +1,6 @@
 //! Turns a network's graph into a static program: check, select models, lower, schedule.
 
+mod accumulators;
 mod adjustable;
 mod distribute;
 pub(crate) mod fields;
@@ -8,12 +9,16 @@ pub(crate) mod lower;
 mod memory;
 pub(crate) mod partition;
 mod projection;
-mod quantisation;
+pub(crate) mod resolution;
 mod schedule;
 mod select;
+pub(crate) mod specimen;
+mod threads;
 pub(crate) mod vars;
+pub(crate) mod weights;
 pub(crate) mod wiring;
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -95,6 +100,7 @@ pub(crate) struct RecorderPlan {
     /// Empty for a recorder of all spikes.
     pub(crate) elements: Vec<usize>,
     pub(crate) interval: u64,
+    pub(crate) window: Range<u64>,
 }
 
 pub(crate) enum Source {
@@ -113,9 +119,12 @@ impl Compiler for RunConfig {
     fn compile(&self, network: &Network) -> Result<Simulation> {
         self.check().map_err(|(_, reason)| Error::Config { place: "run config".into(), reason })?;
         let rank = Rank::current()?;
-        let program = Arc::new(rank.agree(lower::lower(Graph::of(network), self, rank))?);
-        distribute::check(&program)?;
-        Ok(Simulation::new(Engine::build(program)?))
+        let engine = self.within_threads(|| {
+            let program = Arc::new(rank.agree(lower::lower(Graph::of(network), self, rank))?);
+            distribute::check(&program)?;
+            Engine::build(program)
+        })?;
+        Ok(Simulation::new(engine))
     }
 }
 

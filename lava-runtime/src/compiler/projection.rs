@@ -13,7 +13,7 @@ use lava_core::{Backend, Delays, Error, Format, Precision, Result};
 use super::lower::Lowering;
 use super::select::Selected;
 use super::wiring::{DelaysFromZero, Viewed};
-use super::{Home, guarded, quantisation};
+use super::{Home, accumulators, guarded, weights};
 use crate::ModelChoice;
 
 lava_core::neuron! {
@@ -247,7 +247,7 @@ impl<'a> Lowering<'a> {
         self.project(port, None, population, 0).map(|()| channel)
     }
 
-    /// Gives each connection's Vars their home, and warns of what fixed point did to its weights.
+    /// Gives each connection's Vars their home, and warns of what is amiss with its weights.
     pub(super) fn finish_connections(&mut self) -> Result<()> {
         for recorder in &self.graph.recorders {
             if let lava_core::internal::graph::Probe::Port(port) = recorder.probe {
@@ -277,16 +277,18 @@ impl<'a> Lowering<'a> {
             if let Some(choice) = &mut self.choices[process] {
                 (choice.backend, choice.precision) = (target.backend, target.precision);
             }
-            for &projection in &projections {
-                let warning = quantisation::warning(&self.plan, projection)?;
-                self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
-            }
             if adjustable {
                 self.make_adjustable(model, &projections)?;
             } else if let Some(weights) = model.weights {
                 self.homes[weights.id().index()] = Home::FixedWeights { projection: projections[0] };
             }
+            for &projection in &projections {
+                let mut new = weights::warnings(&self.plan, projection)?;
+                new.retain(|warning| !self.warnings.contains(warning));
+                self.warnings.extend(new);
+            }
         }
+        self.warnings.extend(accumulators::warnings(&self.plan)?);
         Ok(())
     }
 }

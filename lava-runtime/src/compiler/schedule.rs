@@ -2,7 +2,7 @@
 
 use lava_core::internal::graph::Graph;
 use lava_core::internal::plan::Plan;
-use lava_core::{Backend, Error, Result};
+use lava_core::{Error, Result};
 
 use super::{HostPlan, RecorderPlan, Source};
 
@@ -74,27 +74,16 @@ fn levels(needs: &[Vec<usize>]) -> Result<Vec<usize>, Vec<usize>> {
     Ok(levels.into_iter().flatten().collect())
 }
 
-/// Marks the channels whose events must leave the chip, and those that come to it from outside.
+/// Marks the channels whose events anything needs.
 pub(super) fn mark_heard(plan: &mut Plan, hosts: &[HostPlan], recorders: &[RecorderPlan]) {
-    let on_cpu = |population: usize| plan.populations[population].backend == Backend::Cpu;
-    let mut heard: Vec<u32> = plan
-        .projections
-        .iter()
-        .filter(|projection| on_cpu(projection.population))
-        .map(|projection| projection.source)
-        .collect();
-    for learning in
-        plan.projections.iter().filter_map(|projection| projection.adjustable.as_ref()?.learning.as_ref())
-    {
+    let mut heard: Vec<u32> = plan.projections.iter().map(|projection| projection.source).collect();
+    for learning in plan.projections.iter().filter_map(|projection| projection.learning()) {
         heard.extend([learning.post, learning.reward].into_iter().chain(learning.third_factors));
     }
-    for population in &plan.populations {
-        heard.extend(population.direct.iter().map(|&(_, channel)| channel));
-        heard.extend((population.backend == Backend::Cpu).then_some(population.output));
-    }
     heard.extend(
-        hosts.iter().flat_map(|host| host.inputs.iter().chain(&host.outputs)).map(|&(_, channel)| channel),
+        plan.populations.iter().flat_map(|population| &population.direct).map(|&(_, channel)| channel),
     );
+    heard.extend(hosts.iter().flat_map(|host| &host.inputs).map(|&(_, channel)| channel));
     heard.extend(recorders.iter().filter_map(|recorder| match recorder.source {
         Source::Spikes(channel) | Source::Activation(channel) => Some(channel),
         Source::Var(_) | Source::Constant(_) => None,

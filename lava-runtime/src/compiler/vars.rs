@@ -44,7 +44,13 @@ impl Lowering<'_> {
                     reason,
                 ));
             }
-            plans.push(RecorderPlan { source, size, elements, interval: recorder.interval });
+            plans.push(RecorderPlan {
+                source,
+                size,
+                elements,
+                interval: recorder.interval,
+                window: recorder.window.clone(),
+            });
         }
         Ok(plans)
     }
@@ -92,7 +98,7 @@ fn size_of(graph: &Graph, homes: &[Home], var: usize) -> Result<usize> {
         (Home::FixedWeights { .. }, _) => Err(invalid(
             graph,
             var,
-            "these weights are fixed; make the connection `adjustable()` to set them",
+            "these weights are fixed; to set them, make the connection `adjustable()`, or in a file give it `adjustable = true`",
         )),
         _ => Err(invalid(
             graph,

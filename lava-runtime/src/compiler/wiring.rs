@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lava_core::Result;
+use lava_core::internal::census::Census;
 use lava_core::internal::graph::ABSENT;
 use lava_core::internal::plan::{Plan, Projection};
 use lava_core::model::{Synapse, Wiring, WiringSummary};
@@ -92,8 +93,12 @@ fn fold_targets<T: Send>(
     (0..targets.div_ceil(BAND)).into_par_iter().map(band).collect()
 }
 
-pub(crate) fn count(plan: &Plan, projection: usize) -> Result<u64> {
-    Ok(fold_bands(plan, projection, |_| 0, |count, _, row| *count += row.len() as u64)?.iter().sum())
+pub(crate) fn census(plan: &Plan, projection: usize) -> Result<Census> {
+    let mut census = Census::default();
+    fold_bands(plan, projection, |_| Census::default(), Census::add_row)?
+        .into_iter()
+        .for_each(|band| census += band);
+    Ok(census)
 }
 
 /// Each synapse of a projection's connection, with its source and its weight as stored, by target and then by source.

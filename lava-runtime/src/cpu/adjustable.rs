@@ -14,9 +14,8 @@ pub(super) struct Table<T> {
     pub(super) synapses: SynapseTable,
     pub(super) input: usize,
     source: u32,
-    /// The slice's neurons, and the size of their population.
+    /// The slice's neurons.
     neurons: Range<usize>,
-    size: usize,
     /// A row of the slice's neurons for each step to come.
     waiting: Vec<T>,
 }
@@ -30,7 +29,6 @@ impl<T: Scalar> Table<T> {
             source: projection.source,
             waiting: vec![T::default(); neurons.len() * (projection.wiring.summary().delays.1 as usize + 1)],
             neurons,
-            size: plan.populations[projection.population].size,
         })
     }
 
@@ -57,29 +55,23 @@ impl<T: Scalar> Table<T> {
         self.waiting.fill(T::default());
     }
 
-    /// Where checkpoints keep what is waiting.
-    fn key(&self) -> String {
-        format!("cpu/{}/waiting", self.synapses.projection())
-    }
-
-    pub(super) fn save(&self, snapshot: &mut Snapshot) {
+    /// `step` comes next.
+    pub(super) fn save(&self, snapshot: &mut Snapshot, step: u64) {
         self.synapses.save(snapshot);
-        let saved = snapshot.array_mut(self.key(), self.rows() * self.size);
-        for (saved, row) in saved.chunks_mut(self.size).zip(self.waiting.chunks(self.neurons.len())) {
-            saved[self.neurons.clone()]
-                .iter_mut()
-                .zip(row)
-                .for_each(|(saved, value)| *saved = value.to_f64());
+        let (key, [rows, size]) = self.synapses.waiting_array();
+        for (step, saved) in (step..).zip(snapshot.array_mut(key, rows * size).chunks_mut(size)) {
+            let own = saved[self.neurons.clone()].iter_mut().zip(&self.waiting[self.row_of(step)..]);
+            own.for_each(|(saved, value)| *saved = value.to_f64());
         }
     }
 
-    pub(super) fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
+    pub(super) fn restore(&mut self, snapshot: &Snapshot, step: u64) -> Result<()> {
         self.synapses.restore(snapshot)?;
-        let saved = snapshot.array(&self.key(), self.rows() * self.size)?;
-        for (saved, row) in saved.chunks(self.size).zip(self.waiting.chunks_mut(self.neurons.len())) {
-            row.iter_mut()
-                .zip(&saved[self.neurons.clone()])
-                .for_each(|(value, &saved)| *value = T::from_f64(saved));
+        let (key, [rows, size]) = self.synapses.waiting_array();
+        for (step, saved) in (step..).zip(snapshot.array(&key, rows * size)?.chunks(size)) {
+            let row = self.row_of(step);
+            let own = self.waiting[row..].iter_mut().zip(&saved[self.neurons.clone()]);
+            own.for_each(|(value, &saved)| *value = T::from_f64(saved));
         }
         Ok(())
     }

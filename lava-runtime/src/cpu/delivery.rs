@@ -122,6 +122,8 @@ impl<T: Scalar> Vectorised for Deliver<'_, T> {
 
 #[inline(always)]
 fn deliver<T: Scalar>(queue: &[Due], storages: &[Storage<T>], arrays: &mut [T], sums: &mut [f64]) {
+    // Where the groups start whose sums are being gathered, and their synapses so far.
+    let (mut gathering, mut gathered) = (0, 0);
     for (place, due) in queue.iter().enumerate() {
         if let Some(ahead) = queue.get(place + LOOKAHEAD) {
             storages[ahead.storage as usize].prefetch(ahead.group);
@@ -138,10 +140,32 @@ fn deliver<T: Scalar>(queue: &[Due], storages: &[Storage<T>], arrays: &mut [T], 
             continue;
         }
         spread(storage, due.group, sums, |sum, weight| sum + weight.to_f64() * due.payload);
+        gathering = if gathered == 0 { place } else { gathering };
+        gathered += due.group.len as usize;
         if queue.get(place + 1).is_none_or(|next| (next.storage, next.sent) != (due.storage, due.sent)) {
-            for (value, sum) in input.iter_mut().zip(sums.iter_mut()).filter(|(_, sum)| **sum != 0.0) {
-                *value = value.plus(T::from_f64(storage.coding.deposit(std::mem::take(sum))));
-            }
+            let is_sparse = std::mem::take(&mut gathered) < input.len();
+            deposit(storage, is_sparse.then_some(&queue[gathering..=place]), sums, input);
+        }
+    }
+}
+
+/// Rounds `sums` into `input` and clears them. It looks only at the targets of the `touched` groups, if those are given.
+#[inline(always)]
+fn deposit<T: Scalar>(storage: &Storage<T>, touched: Option<&[Due]>, sums: &mut [f64], input: &mut [T]) {
+    let (coding, targets) = (storage.coding, input.len());
+    let mut take = |target: usize| {
+        input[target] = input[target].plus(T::from_f64(coding.deposit(std::mem::take(&mut sums[target]))));
+    };
+    let Some(touched) = touched else {
+        for target in 0..targets {
+            take(target);
+        }
+        return;
+    };
+    for Due { group, .. } in touched {
+        let places = group.targets as usize..(group.targets + group.len) as usize;
+        for place in places {
+            take(if group.dense { place } else { storage.targets()[place].into() });
         }
     }
 }

@@ -50,15 +50,13 @@ pub(super) fn merge<T: Scalar>(plan: &Plan, pieces: Vec<Piece<T>>, places: usize
     }
     let mut storages = Vec::new();
     for set in sets.into_values() {
-        let synapses = set.iter().map(|piece| piece.storage.synapses).sum();
+        let synapses: u64 = set.iter().map(|piece| piece.storage.census.synapses).sum();
         if set.len() == 1 || synapses > MAX_MERGED {
             storages.extend(set.into_iter().map(|piece| piece.storage));
         } else {
             let first = &set[0].storage;
             let lists = lists(&set, plan.channels[first.source as usize].size, synapses <= MAX_SPELLED_OUT);
-            let mut merged = first.like(first.offset - set[0].at, places, lists);
-            merged.synapses = synapses;
-            storages.push(merged);
+            storages.push(first.like(first.offset - set[0].at, places, lists));
         }
     }
     storages

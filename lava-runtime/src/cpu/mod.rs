@@ -10,6 +10,7 @@ mod storage;
 use std::ops::Range;
 use std::sync::Arc;
 
+use lava_core::internal::census::Census;
 use lava_core::internal::kernel::Vectors;
 use lava_core::internal::plan::{Column, Plan};
 use lava_core::internal::shard::{Event, Message, Outbox, Shard, Slot, Snapshot};
@@ -77,10 +78,10 @@ impl CpuShard {
         Ok(shard)
     }
 
-    /// The synapses that end in the first `populations` of the plan.
-    pub(crate) fn synapses(&self, populations: usize) -> u64 {
-        let slices = self.slices.iter().zip(&self.first_populations);
-        slices.filter(|&(_, &first)| first < populations).map(|(slice, _)| slice.synapses()).sum()
+    /// Adds its fixed synapses to the census of each projection.
+    pub(crate) fn count_synapses(&self, censuses: &mut [Census]) {
+        let own = self.slices.iter().flat_map(|slice| slice.censuses());
+        own.for_each(|&(projection, census)| censuses[projection] += census);
     }
 
     /// Fails if any state is NaN or infinite. `step` comes next.
@@ -111,7 +112,9 @@ impl CpuShard {
 
     fn population_of(&self, slot: Slot) -> usize {
         match slot {
-            Slot::State { population, .. } | Slot::Param { population, .. } => population,
+            Slot::State { population, .. }
+            | Slot::Param { population, .. }
+            | Slot::Peak { population, .. } => population,
             Slot::Synaptic { projection, .. } => self.plan.projections[projection].population,
         }
     }
@@ -165,12 +168,12 @@ impl Shard for CpuShard {
             .for_each(|(slice, &population)| counts[population] += slice.saturations());
     }
 
-    fn save(&self, snapshot: &mut Snapshot) {
-        self.slices.iter().for_each(|slice| slice.save(snapshot));
+    fn save(&self, snapshot: &mut Snapshot, step: u64) {
+        self.slices.iter().for_each(|slice| slice.save(snapshot, step));
     }
 
     fn restore(&mut self, snapshot: &Snapshot, step: u64, history: &[Event]) -> Result<()> {
         self.enqueue(history, step);
-        self.slices.iter_mut().try_for_each(|slice| slice.restore(snapshot))
+        self.slices.iter_mut().try_for_each(|slice| slice.restore(snapshot, step))
     }
 }

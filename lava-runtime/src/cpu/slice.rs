@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use fearless_simd::Simd;
 use lava_core::internal::MAX_ELAPSED;
+use lava_core::internal::census::Census;
 use lava_core::internal::kernel::{Block, Dynamics, Part, Scalar, Tick, Vectorised, Vectors};
 use lava_core::internal::plan::{Column, Plan};
 use lava_core::internal::shard::{Event, Slot, Snapshot, events_of, overlap};
@@ -35,10 +36,11 @@ pub(super) trait AnySlice: Send {
     fn read(&self, slot: Slot, first: usize, out: &mut [f64]);
     fn write(&mut self, slot: Slot, values: &Column);
     fn reset(&mut self, origin: u64);
-    fn save(&self, snapshot: &mut Snapshot);
-    fn restore(&mut self, snapshot: &Snapshot) -> Result<()>;
+    fn save(&self, snapshot: &mut Snapshot, step: u64);
+    fn restore(&mut self, snapshot: &Snapshot, step: u64) -> Result<()>;
     fn saturations(&self) -> u64;
-    fn synapses(&self) -> u64;
+    /// Each projection with fixed synapses here, and the census of those.
+    fn censuses(&self) -> &[(usize, Census)];
 }
 
 pub(super) struct Slice<T> {
@@ -47,6 +49,9 @@ pub(super) struct Slice<T> {
     dynamics: Arc<dyn Dynamics>,
     vectors: Vectors,
     origin: u64,
+    /// One less than the block's `watch_interval`.
+    watch_mask: u64,
+    censuses: Vec<(usize, Census)>,
     direct: Vec<(usize, u32)>,
     tables: Vec<Table<T>>,
     plan: Arc<Plan>,
@@ -114,8 +119,12 @@ impl<T: Scalar> Slice<T> {
         let table = |&(index, part): &(usize, &Part)| {
             guarded(&plan.projections[index].name, 0, || Table::new(plan, index, part.neurons.clone()))
         };
-        let storages = merging::merge(plan, fixed.par_iter().map(storage).collect::<Result<_>>()?, len);
+        let pieces: Vec<Piece<T>> = fixed.par_iter().map(storage).collect::<Result<_>>()?;
+        let censuses = pieces.iter().map(|piece| (piece.projection, piece.storage.census)).collect();
+        let storages = merging::merge(plan, pieces, len);
         Ok(Self {
+            censuses,
+            watch_mask: block.watch_interval() - 1,
             delivery: Delivery::new(
                 storages,
                 len,
@@ -181,6 +190,17 @@ impl<T: Scalar> Vectorised for Sweep<'_, T> {
     }
 }
 
+struct NotePeaks<'a, T>(&'a mut Block<T>, u64);
+
+impl<T: Scalar> Vectorised for NotePeaks<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        self.0.note_peaks(self.1)
+    }
+}
+
 impl<T: Scalar> AnySlice for Slice<T> {
     fn advance(&mut self, steps: Range<u64>, heard: &[Event], out: &mut Vec<Event>) -> Result<()> {
         let mut outcome = Ok(());
@@ -194,6 +214,9 @@ impl<T: Scalar> AnySlice for Slice<T> {
             }
             if !(self.tables.is_empty() && self.direct.is_empty()) {
                 self.receive_the_rest(step, heard);
+            }
+            if step & self.watch_mask == 0 {
+                self.vectors.run(NotePeaks(&mut self.block, step));
             }
             let elapsed = (step - self.origin).min(MAX_ELAPSED) as i32;
             self.block.step(&*self.dynamics, &Tick { vectors: self.vectors, step, elapsed });
@@ -241,6 +264,11 @@ impl<T: Scalar> AnySlice for Slice<T> {
                 let (own, places) = overlap(neurons.clone(), first, out.len());
                 self.block.read_state(field, at + own.start..at + own.end, &mut out[places]);
             }
+            Slot::Peak { population, watch } => {
+                let Part { neurons, at } = self.part_of(population);
+                let (own, places) = overlap(neurons.clone(), first, out.len());
+                self.block.read_peaks(watch, at + own.start..at + own.end, &mut out[places]);
+            }
             Slot::Synaptic { projection, var } => {
                 let tables = self.tables.iter().filter(|table| table.synapses.projection() == projection);
                 tables.for_each(|table| table.synapses.read(var, first, out));
@@ -261,6 +289,7 @@ impl<T: Scalar> AnySlice for Slice<T> {
                 let tables = self.tables.iter_mut().filter(|table| table.synapses.projection() == projection);
                 tables.for_each(|table| table.synapses.write(var, values));
             }
+            Slot::Peak { .. } => {}
         }
     }
 
@@ -270,20 +299,19 @@ impl<T: Scalar> AnySlice for Slice<T> {
         self.tables.iter_mut().for_each(|table| table.reset(origin));
     }
 
-    fn save(&self, snapshot: &mut Snapshot) {
-        self.tables.iter().for_each(|table| table.save(snapshot));
+    fn save(&self, snapshot: &mut Snapshot, step: u64) {
+        self.tables.iter().for_each(|table| table.save(snapshot, step));
     }
 
-    fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
-        self.tables.iter_mut().try_for_each(|table| table.restore(snapshot))
+    fn restore(&mut self, snapshot: &Snapshot, step: u64) -> Result<()> {
+        self.tables.iter_mut().try_for_each(|table| table.restore(snapshot, step))
     }
 
     fn saturations(&self) -> u64 {
         self.block.saturations + self.delivery.saturations
     }
 
-    fn synapses(&self) -> u64 {
-        let fixed = self.delivery.storages.iter().map(|storage| storage.synapses);
-        fixed.chain(self.tables.iter().map(|table| table.synapses.synapses() as u64)).sum()
+    fn censuses(&self) -> &[(usize, Census)] {
+        &self.censuses
     }
 }

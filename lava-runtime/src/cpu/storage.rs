@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use lava_core::internal::census::Census;
 use lava_core::internal::coding::WeightCoding;
 use lava_core::internal::kernel::Scalar;
 use lava_core::internal::pages::prefer_huge;
@@ -33,7 +34,7 @@ pub(super) struct Storage<T> {
     /// Where the inputs of its targets start in their block's arrays.
     pub(super) offset: usize,
     pub(super) coding: WeightCoding,
-    pub(super) synapses: u64,
+    pub(super) census: Census,
     /// In accumulator units if the coding is linear, and otherwise as stored.
     pub(super) weights: Vec<T>,
     /// Each is below `neurons.len()`, which delivery relies on for memory safety.
@@ -72,7 +73,7 @@ impl<T: Scalar> Storage<T> {
             input: projection.input,
             offset,
             coding,
-            synapses: 0,
+            census: Census::default(),
             weights: Vec::new(),
             targets: Vec::new(),
             neurons: neurons.clone(),
@@ -92,7 +93,7 @@ impl<T: Scalar> Storage<T> {
             let mut synapses = 0;
             (0..sources)
                 .for_each(|source| storage.for_each_group(source, |group| synapses += u64::from(group.len)));
-            return Ok(Self { synapses, ..storage });
+            return Ok(Self { census: Census::new(synapses, 0), ..storage });
         }
 
         storage.weights.extend(shared.then(|| encode(summary.weights.0)));
@@ -100,7 +101,7 @@ impl<T: Scalar> Storage<T> {
             (Vec::with_capacity(sources + 1), Vec::new(), ByDelay::default());
         projection.visit_checked(sources, neurons, &mut |source, row| {
             starts.resize(source + 1, groups.len() as u32);
-            storage.synapses += row.len() as u64;
+            storage.census.add_row(source, row);
             let row =
                 if summary.delays.0 == summary.delays.1 { row } else { by_delay.sort(row, summary.delays) };
             groups.extend(
@@ -108,7 +109,7 @@ impl<T: Scalar> Storage<T> {
                     .filter_map(|synapses| storage.push_group(synapses, shared, encode)),
             );
         })?;
-        if storage.synapses > u32::MAX.into() {
+        if storage.census.synapses > u32::MAX.into() {
             let reason = format!("the limit is {} synapses onto any 65,536 neurons; split it", u32::MAX);
             return Err(Error::TooLarge { what: format!("connection `{}`", projection.name), reason });
         }
@@ -126,7 +127,7 @@ impl<T: Scalar> Storage<T> {
             input: self.input,
             offset,
             coding,
-            synapses: 0,
+            census: Census::default(),
             weights,
             targets,
             neurons: 0..places,

@@ -8,10 +8,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use lava_core::internal::host::{Halt, HostInput, HostIo, HostOutput};
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Event, Slot, events_of};
+use lava_core::internal::table::{SynapseVar, check_values};
 use lava_core::model::{Failure, Step};
 use lava_core::{Error, Random, Result, Values};
 
-use crate::compiler::{Home, HostPlan, Program, fields, guarded};
+use crate::compiler::{Home, HostPlan, Program, fields, guarded, weights};
 
 /// Tells a watching thread which host process is running.
 #[derive(Default)]
@@ -82,28 +83,14 @@ impl Host {
         {
             for step in steps.clone() {
                 for (input, &(_, channel)) in process.io.inputs.iter_mut().zip(&plan.inputs) {
-                    input.fill(
-                        events_of(heard, step, channel)
-                            .iter()
-                            .map(|event| (event.index as usize, event.value)),
-                    );
+                    input.fill(events_of(heard, step, channel));
                 }
                 process.call(&self.program, &self.pulse, plan, step, |io, model| io.run_step(model, step))?;
                 // Every rank steps its own copy, and the first speaks for them all.
                 for (output, &(_, channel)) in
                     process.io.outputs.iter_mut().zip(&plan.outputs).filter(|_| self.program.rank.is_first())
                 {
-                    output.sent.sort_by_key(|&(index, _)| index);
-                    let sums = output
-                        .sent
-                        .chunk_by(|a, b| a.0 == b.0)
-                        .map(|terms| (terms[0].0, terms.iter().map(|term| term.1).sum()));
-                    out.extend(sums.filter(|&(_, value)| value != 0.0).map(|(index, value)| Event {
-                        step,
-                        channel,
-                        index,
-                        value,
-                    }));
+                    output.emit(step, channel, out);
                 }
             }
             halt = halt.max(process.io.halt.take());
@@ -178,6 +165,13 @@ impl Host {
             Home::Shards { ref slots, .. } => {
                 for &slot in slots {
                     self.check_slot(var, slot, &column)?;
+                    if let Slot::Synaptic { projection, var: SynapseVar::Weights } = slot {
+                        change.warnings.extend(weights::sign_warning(
+                            &program.plan,
+                            projection,
+                            column.stored(),
+                        ));
+                    }
                     change.writes.push((slot, column.clone()));
                 }
             }
@@ -214,14 +208,10 @@ impl Host {
                 )
             }
             Slot::Synaptic { projection, var: kind } => {
-                let checked = lava_core::internal::table::check_values(
-                    &self.program.plan.projections[projection],
-                    kind,
-                    column.stored(),
-                );
+                let checked = check_values(&self.program.plan.projections[projection], kind, column.stored());
                 checked.map_err(|reason| self.program.invalid(var, reason))
             }
-            Slot::Param { .. } => Ok(()),
+            Slot::Param { .. } | Slot::Peak { .. } => Ok(()),
         }
     }
 
@@ -249,7 +239,7 @@ impl HostProcess {
             io.inputs.push(HostInput { id: port.id, spikes: Vec::new(), dense });
         }
         for port in plan.outputs.iter().map(|&(port, _)| &graph.ports[port]) {
-            io.outputs.push(HostOutput { id: port.id, size: port.shape.size(), sent: Vec::new() });
+            io.outputs.push(HostOutput::new(port.id, port.shape.size()));
         }
         for (var, initial) in &plan.vars {
             io.vars.push((

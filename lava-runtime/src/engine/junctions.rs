@@ -9,6 +9,7 @@ use lava_core::internal::shard::Event;
 struct Branch {
     channel: u32,
     stage: usize,
+    merges: bool,
     map: Option<Arc<[u32]>>,
 }
 
@@ -27,7 +28,12 @@ impl Junctions {
         };
         for (index, channel) in plan.channels.iter().enumerate().filter(|(_, channel)| channel.heard) {
             for link in &channel.links {
-                let branch = Branch { channel: index as u32, stage: channel.stage, map: link.map.clone() };
+                let branch = Branch {
+                    channel: index as u32,
+                    stage: channel.stage,
+                    merges: channel.merges,
+                    map: link.map.clone(),
+                };
                 junctions.branches[link.channel as usize].push(branch);
                 junctions.busy[channel.stage] = true;
             }
@@ -40,15 +46,18 @@ impl Junctions {
     pub(super) fn complete(&self, stage: usize, events: &mut Vec<Event>, terms: &mut Vec<Event>) {
         if self.busy[stage] {
             terms.clear();
-            for event in events.iter() {
+            for place in 0..events.len() {
+                let event = events[place];
                 for branch in
                     self.branches[event.channel as usize].iter().filter(|branch| branch.stage == stage)
                 {
                     let index = branch.map.as_ref().map_or(event.index, |map| map[event.index as usize]);
-                    terms.extend((index != ABSENT).then_some(Event {
+                    // Where nothing meets, the several spikes of one element stay apart.
+                    let list = if branch.merges { &mut *terms } else { &mut *events };
+                    list.extend((index != ABSENT).then_some(Event {
                         channel: branch.channel,
                         index,
-                        ..*event
+                        ..event
                     }));
                 }
             }

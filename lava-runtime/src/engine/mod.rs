@@ -1,6 +1,8 @@
 //! Runs a program: the workers, their threads and their records.
 
+mod census;
 pub(crate) mod crew;
+mod diagnosis;
 mod exchange;
 pub(crate) mod host;
 mod junctions;
@@ -15,15 +17,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use lava_core::internal::census::Census;
 use lava_core::internal::host::Halt;
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Shard, Slot};
-use lava_core::{Backend, Error, Result, Values};
+use lava_core::{Error, Result, Values};
 use rayon::prelude::*;
 
 use crate::chip::Chip;
-use crate::compiler::{Home, Program, partition, vars, wiring};
+use crate::compiler::{Home, Program, fields, guarded, partition, vars};
 use crate::cpu::CpuShard;
+use census::{empty_connections, take_census};
 use crew::{Common, Crew, Lead, Worker};
 use host::{Change, Host};
 use junctions::Junctions;
@@ -53,6 +57,14 @@ pub(crate) struct Engine {
     /// The shards' own counts of those, which know nothing of checkpoints.
     counted: Vec<u64>,
     pub(crate) synapses: u64,
+    /// By projection.
+    pub(crate) censuses: Vec<Census>,
+    /// By projection, the step before which the history does not hold its spikes in flight, since a checkpoint did not.
+    pub(crate) history_starts: Vec<u64>,
+    /// The steps that this engine has run itself, not counting a checkpoint's.
+    steps_run: u64,
+    /// By population, the most that other ranks have reported.
+    stiffness_of_ranks: Vec<f64>,
     common: Arc<Common>,
     pool: Pool,
     pace: Pace,
@@ -68,14 +80,12 @@ impl Engine {
         let own = shares[rank.index() * count..][..count].par_iter();
         let cpus: Vec<CpuShard> =
             rank.agree(own.map(|shares| CpuShard::build(plan, shares, vectors)).collect())?;
-        let mut synapses = cpus.iter().map(|cpu| cpu.synapses(program.user_populations)).sum();
-        let held = cpus.iter().map(|cpu| cpu.synapses(plan.populations.len())).sum();
-        rank.sum(std::slice::from_mut(&mut synapses))?;
-        for (index, projection) in plan.projections.iter().enumerate() {
-            if plan.populations[projection.population].backend != Backend::Cpu {
-                synapses += wiring::count(plan, index)?;
-            }
+        let censuses = take_census(&program, &cpus)?;
+        let (mut synapses, mut warnings) = (0, program.warnings.clone());
+        for (projection, census) in plan.projections.iter().zip(&censuses) {
+            synapses += if projection.population < program.user_populations { census.synapses } else { 0 };
         }
+        warnings.extend(empty_connections(plan, &censuses));
         let mut chips = chip.as_mut().map_or_else(Vec::new, |chip| chip.take_shards(count)).into_iter();
         let pause = Arc::default();
         let mut lead = Some(Lead { host: Host::new(&program, &pause)?, history: Default::default() });
@@ -93,7 +103,6 @@ impl Engine {
             referred: referred.collect::<Result<_>>()?,
             pause,
         };
-        let warnings = program.warnings.clone();
         tracing::debug!(
             workers = count,
             epoch = program.epoch,
@@ -104,7 +113,7 @@ impl Engine {
         );
         Ok(Self {
             workers,
-            spare: if count > 1 { understudy::build(&program, held)? } else { Vec::new() },
+            spare: if count > 1 { understudy::build(&program, &censuses)? } else { Vec::new() },
             threads: count,
             chip,
             records: Records::new(&program),
@@ -116,6 +125,10 @@ impl Engine {
             saturations: vec![0; plan.populations.len()],
             counted: vec![0; plan.populations.len()],
             synapses,
+            censuses,
+            history_starts: vec![0; plan.projections.len()],
+            steps_run: 0,
+            stiffness_of_ranks: vec![0.0; plan.populations.len()],
             common: Arc::new(common),
             pool: Pool::default(),
             pace: Pace::new(),
@@ -141,7 +154,7 @@ impl Engine {
         }
         let finite = || self.workers.iter().try_for_each(|worker| worker.cpu.check_finite(self.step));
         let outcome = self.program.rank.agree(outcome.and_then(|halt| finite().map(|()| halt)));
-        let counted = self.count_saturations();
+        let counted = self.count_saturations().and_then(|()| self.share_stiffness());
         match outcome.and_then(|halt| counted.map(|()| halt)) {
             Ok(Some(Halt::Stop)) => {
                 self.ended = Some(format!("a process stopped it after {} steps", self.step))
@@ -185,6 +198,7 @@ impl Engine {
         let mut crews = self.pool.run(crews, &program, pulse.as_deref())?;
 
         self.step = crews.iter().map(|crew| crew.steps.start).min().unwrap_or(start);
+        self.steps_run += self.step - start;
         self.pace.note(self.step - start, began.elapsed());
         let mut samples = std::mem::take(&mut crews[0].samples);
         for crew in &mut crews {
@@ -232,11 +246,17 @@ impl Engine {
 
     pub(crate) fn get(&self, var: usize) -> Result<Vec<f64>> {
         if let Home::FixedWeights { projection } = self.program.homes[var] {
-            return vars::fixed_weights(&self.program.plan, projection);
+            let plan = &self.program.plan;
+            return self.program.config.within_threads(|| vars::fixed_weights(plan, projection));
         }
+        self.read(&self.program.homes[var], self.program.size_of(var)?)
+    }
+
+    /// The `size` values that the workers of all ranks keep at `home`.
+    pub(crate) fn read(&self, home: &Home, size: usize) -> Result<Vec<f64>> {
         self.lead()?;
-        let mut values = vec![0.0; self.program.size_of(var)?];
-        self.workers.iter().for_each(|worker| worker.read(&self.program.homes[var], 0, &mut values));
+        let mut values = vec![0.0; size];
+        self.workers.iter().for_each(|worker| worker.read(home, 0, &mut values));
         self.program.rank.merge(&mut values).map(|()| values)
     }
 
@@ -248,10 +268,18 @@ impl Engine {
     pub(crate) fn apply(&mut self, change: Change) -> Result<()> {
         self.write(&change.writes)?;
         self.lead_mut()?.host.apply(&change);
-        for warning in change.warnings {
-            self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+        change.warnings.into_iter().for_each(|warning| self.warn(warning));
+        if let Some(&(Slot::Param { population, .. }, _)) = change.writes.first() {
+            let (plan, params) =
+                (&self.program.plan.populations[population], &self.lead()?.host.params[population]);
+            let doubts = guarded(&plan.name, self.step, || Ok(fields::doubts(plan, params)))?;
+            doubts.into_iter().for_each(|warning| self.warn(warning));
         }
         Ok(())
+    }
+
+    pub(crate) fn warn(&mut self, warning: String) {
+        self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
     }
 
     pub(crate) fn write(&mut self, writes: &[(Slot, Column)]) -> Result<()> {

@@ -31,6 +31,7 @@ struct Probe {
     recorder: usize,
     var: usize,
     interval: u64,
+    window: Range<u64>,
     /// The monitored elements, as runs of consecutive ones.
     runs: Vec<Range<usize>>,
 }
@@ -41,7 +42,7 @@ impl Sampler {
             let Source::Var(var) = plan.source else { return None };
             let runs =
                 plan.elements.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect();
-            Some(Probe { recorder, var, interval: plan.interval, runs })
+            Some(Probe { recorder, var, interval: plan.interval, window: plan.window.clone(), runs })
         };
         Self(program.recorders.iter().enumerate().filter_map(probe).collect())
     }
@@ -50,13 +51,18 @@ impl Sampler {
     pub(super) fn next_after(&self, done: u64) -> u64 {
         self.0
             .iter()
-            .map(|probe| (done / probe.interval + 1).saturating_mul(probe.interval))
+            .filter_map(|probe| {
+                let next = (done.max(probe.window.start) / probe.interval + 1).saturating_mul(probe.interval);
+                (next <= probe.window.end).then_some(next)
+            })
             .min()
             .unwrap_or(u64::MAX)
     }
 
     fn due(&self, done: u64) -> impl Iterator<Item = &Probe> {
-        self.0.iter().filter(move |probe| done.is_multiple_of(probe.interval))
+        self.0
+            .iter()
+            .filter(move |probe| done.is_multiple_of(probe.interval) && probe.window.contains(&(done - 1)))
     }
 
     /// Appends the workers' parts of the samples that are due after `done` steps.
@@ -79,12 +85,27 @@ pub(crate) struct Records {
     pub(crate) recordings: Vec<Recording>,
     /// A sum of hashes, so that it depends neither on the order of recording nor on when records are taken.
     pub(crate) digest: u64,
+    /// By channel.
+    pub(crate) traffic: Vec<Traffic>,
     /// For each channel, the recorders of its spikes.
     listeners: Vec<Vec<Listener>>,
 }
 
+/// What a channel has carried.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Traffic {
+    pub(crate) events: u64,
+    /// The events that followed another of the same element and step.
+    pub(crate) repeats: u64,
+    /// By how much the whole payloads above 1 exceeded it, in all.
+    pub(crate) surplus: f64,
+    /// The greatest size of a payload other than 1.
+    pub(crate) largest: f64,
+}
+
 struct Listener {
     recorder: usize,
+    window: Range<u64>,
     key: Random,
     /// Sorted; empty for all.
     neurons: Vec<usize>,
@@ -113,9 +134,24 @@ impl Records {
                 .map_or(&graph.processes[graph.recorders[recorder].process].name, |population| {
                     &population.name
                 });
-            listeners[channel as usize].push(Listener { recorder, key: Random::new(0).named(name), neurons });
+            listeners[channel as usize].push(Listener {
+                recorder,
+                window: plan.window.clone(),
+                key: Random::new(0).named(name),
+                neurons,
+            });
         }
-        Self { recordings, digest: 0, listeners }
+        let mut records =
+            Self { recordings, digest: 0, traffic: vec![Traffic::default(); listeners.len()], listeners };
+        records.restart_at(program, 0);
+        records
+    }
+
+    /// Empties the recordings, which then start at `step`, or where their windows allow.
+    pub(crate) fn restart_at(&mut self, program: &Program, step: u64) {
+        for (recording, RecorderPlan { window, .. }) in self.recordings.iter_mut().zip(&program.recorders) {
+            recording.restart_at(step.clamp(window.start, window.end));
+        }
     }
 
     /// Files the ordered `events` and the merged `samples` of `steps`.
@@ -127,10 +163,20 @@ impl Records {
         events: &[Event],
         mut samples: &[f64],
     ) {
+        let mut previous = None;
         for event in events {
+            let traffic = &mut self.traffic[event.channel as usize];
+            traffic.events += 1;
+            traffic.repeats += u64::from(previous.replace(event.order()) == Some(event.order()));
+            if event.value != 1.0 {
+                traffic.surplus +=
+                    if event.value.fract() == 0.0 { (event.value - 1.0).max(0.0) } else { 0.0 };
+                traffic.largest = traffic.largest.max(event.value.abs());
+            }
             for listener in &self.listeners[event.channel as usize] {
-                if listener.neurons.is_empty()
-                    || listener.neurons.binary_search(&(event.index as usize)).is_ok()
+                if listener.window.contains(&event.step)
+                    && (listener.neurons.is_empty()
+                        || listener.neurons.binary_search(&(event.index as usize)).is_ok())
                 {
                     self.recordings[listener.recorder].push_spike(event);
                     let hash = listener
@@ -153,10 +199,12 @@ impl Records {
             done = sampler.next_after(done);
         }
         for (recording, plan) in self.recordings.iter_mut().zip(&program.recorders) {
-            recording.extend_to(steps.end);
+            let [start, end] =
+                [steps.start, steps.end].map(|step| step.clamp(plan.window.start, plan.window.end));
+            recording.extend_to(end);
             if matches!(plan.source, Source::Activation(_) | Source::Constant(_)) {
-                for step in (steps.start / plan.interval + 1..=steps.end / plan.interval)
-                    .map(|count| count * plan.interval - 1)
+                for step in
+                    (start / plan.interval + 1..=end / plan.interval).map(|count| count * plan.interval - 1)
                 {
                     let row = recording.push_sample(step).iter_mut().zip(&plan.elements);
                     row.for_each(|(value, &element)| *value = value_at(&plan.source, events, step, element));

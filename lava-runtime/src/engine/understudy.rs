@@ -3,6 +3,7 @@
 //! Workers that share a thread still pay for having been split: each queues every spike, and their groups of
 //! synapses are short. Where a second copy is cheap, the state moves into that instead.
 
+use lava_core::internal::census::Census;
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Shard, Slot, Snapshot};
 use lava_core::{Backend, Precision, Result};
@@ -18,7 +19,7 @@ const MAX_NEURONS: usize = 20_000;
 const MAX_DELAY: u64 = 256;
 
 /// The one worker that can stand in for all, if the network allows it; otherwise none.
-pub(super) fn build(program: &Program, synapses: u64) -> Result<Vec<Worker>> {
+pub(super) fn build(program: &Program, censuses: &[Census]) -> Result<Vec<Worker>> {
     let plan = &program.plan;
     // Only the state of neurons and the spikes in flight are moved, and only between runs do parameters reach both.
     let is_simple = plan.populations.iter().all(|population| {
@@ -26,7 +27,7 @@ pub(super) fn build(program: &Program, synapses: u64) -> Result<Vec<Worker>> {
             && population.precision != Precision::Fixed
             && !population.params_vary
     }) && plan.projections.iter().all(|projection| projection.adjustable.is_none());
-    let is_small = synapses <= MAX_SYNAPSES
+    let is_small = censuses.iter().map(|census| census.synapses).sum::<u64>() <= MAX_SYNAPSES
         && program.max_delay <= MAX_DELAY
         && plan.populations.iter().map(|population| population.size).sum::<usize>() <= MAX_NEURONS;
     if !(is_simple && is_small) || program.rank.count() > 1 || program.config.force_threads.is_some() {

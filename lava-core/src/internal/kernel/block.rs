@@ -7,7 +7,7 @@ use super::gate::{Search, Sieve};
 use super::params::{Params, Span, fill};
 use super::{Dynamics, Gate, Scalar, Tick};
 use crate::Random;
-use crate::internal::plan::{Column, Formats, Population};
+use crate::internal::plan::{Column, Formats, Population, Watch};
 use crate::internal::trace::{MAX_SCALES, Output};
 
 /// Where some neurons of a population lie in a block.
@@ -60,6 +60,8 @@ pub struct Block<T> {
     formats: Formats,
     /// In fixed point, the trace's `scales`, padded to `MAX_SCALES`.
     scales: Box<[i32]>,
+    /// Each with the extreme so far at every place.
+    watches: Vec<(Watch, Vec<T>)>,
     pub saturations: u64,
 }
 
@@ -101,6 +103,7 @@ impl<T: Scalar> Block<T> {
             graded: matches!(first.trace.output, Output::Send(_)),
             formats,
             scales: scales.take(if T::FIXED { MAX_SCALES } else { 0 }).collect(),
+            watches: Vec::new(),
             saturations: 0,
         };
         for (run, (population, _)) in shares.iter().enumerate() {
@@ -111,6 +114,12 @@ impl<T: Scalar> Block<T> {
             for (field, values) in population.state.iter().enumerate() {
                 block.set_state(field, &whole, values);
             }
+        }
+        for (index, &watch) in first.watches.iter().enumerate() {
+            let interval =
+                shares.iter().map(|share| share.0.watches[index].interval).fold(watch.interval, u64::min);
+            let peaks = block.arrays[block.origin + watch.field * stride..][..stride].to_vec();
+            block.watches.push((Watch { interval, ..watch }, peaks));
         }
         block
     }
@@ -154,6 +163,34 @@ impl<T: Scalar> Block<T> {
         let (stored, format) =
             (&self.arrays[self.origin + field * self.stride..][own], self.formats.state[field]);
         out.iter_mut().zip(stored).for_each(|(value, stored)| *value = stored.decode(format));
+    }
+
+    pub fn read_peaks(&self, watch: usize, own: Range<usize>, out: &mut [f64]) {
+        let (watch, peaks) = &self.watches[watch];
+        let format = self.formats.state[watch.field];
+        out.iter_mut().zip(&peaks[own]).for_each(|(value, peak)| *value = peak.decode(format));
+    }
+
+    /// The steps from one call of `note_peaks` that does anything to the next: a power of two.
+    pub fn watch_interval(&self) -> u64 {
+        self.watches.iter().map(|(watch, _)| watch.interval).min().unwrap_or(1 << 63)
+    }
+
+    /// Samples the watched fields that are due in `step`. Call it between the step's input and its update.
+    #[inline(always)]
+    pub fn note_peaks(&mut self, step: u64) {
+        for (watch, peaks) in self.watches.iter_mut().filter(|(watch, _)| watch.is_due(step)) {
+            let array = |array: usize| {
+                self.arrays[self.origin + array * self.stride..][..self.stride].iter().copied()
+            };
+            match self.formats.input_feeding(watch.field).filter(|_| T::FIXED) {
+                Some(input) => {
+                    let arrivals = array(self.formats.state.len() + input);
+                    watch.note(peaks, array(watch.field).zip(arrivals).map(|(state, new)| state.plus(new)))
+                }
+                None => watch.note(peaks, array(watch.field)),
+            }
+        }
     }
 
     /// The run that holds `part`, and where.

@@ -90,6 +90,8 @@ pub trait Dynamics: Send + Sync {
     fn layout(&self) -> Layout;
     fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str>;
     fn initialise(&self, params: &[f64], state: &mut [f64]);
+    fn warnings(&self, dt_ms: f64, params: &[f64]) -> Vec<String>;
+    fn stiffness(&self, params: &[f64], state: &[f64]) -> f64;
     fn trace(&self, formats: &Formats) -> Trace;
     fn is_like(&self, other: &dyn Dynamics) -> bool;
     /// The neuron itself, for those who know its type.
@@ -111,6 +113,14 @@ impl<N: Neuron> Dynamics for N {
 
     fn initialise(&self, params: &[f64], state: &mut [f64]) {
         Neuron::initialise(self, params, state);
+    }
+
+    fn warnings(&self, dt_ms: f64, params: &[f64]) -> Vec<String> {
+        Neuron::warnings(self, dt_ms, params)
+    }
+
+    fn stiffness(&self, params: &[f64], state: &[f64]) -> f64 {
+        Neuron::stiffness(self, params, state)
     }
 
     fn trace(&self, formats: &Formats) -> Trace {

@@ -4,7 +4,7 @@ use super::{Block, Dynamics, Tick};
 use crate::Format;
 
 /// A number as a kernel stores it.
-pub trait Scalar: Copy + Default + PartialEq + Send + Sync + 'static {
+pub trait Scalar: Copy + Default + PartialOrd + Send + Sync + 'static {
     const FIXED: bool;
     /// The neurons that a kernel updates at once: 512 bits, which narrower machines hold in several registers.
     const LANES: usize = 64 / size_of::<Self>();

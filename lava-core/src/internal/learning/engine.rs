@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::epoch::{EndEpoch, Scratch};
 use super::parser::Side;
+use super::rule::Rule;
 use super::traces::Traces;
-use crate::internal::plan::{Column, Learning};
-use crate::internal::shard::{Event, events_of};
+use crate::internal::plan::Learning;
+use crate::internal::shard::{Event, events_of, sums};
 use crate::internal::synapse_index::Index;
 use crate::internal::table::SynapseVar;
 use crate::model::RuleTrace::{self, R1, X1, X2, Y1, Y2, Y3};
@@ -26,20 +27,19 @@ pub(in crate::internal) struct Learner {
 }
 
 impl Learner {
-    pub(in crate::internal) fn new(
-        plan: &Learning,
-        index: &Index,
-        targets: Range<usize>,
-        weight_range: (f64, f64),
-    ) -> Self {
+    pub(in crate::internal) fn new(plan: &Learning, index: &Index, targets: Range<usize>) -> Self {
         let (rule, [tags, delays]) = (&plan.rule, plan.rule.tag_and_delay_ranges());
         let sides = [
             Traces::new(rule, &[X1, X2], index.sources.clone()),
             Traces::new(rule, &[Y1, Y2, Y3], targets.clone().map(|target| target as u32).collect()),
             Traces::new(rule, &[R1], vec![0]),
         ];
-        let (plan, ranges) = (plan.clone(), [weight_range, tags, delays]);
+        let (plan, ranges) = (plan.clone(), [plan.bounds, tags, delays]);
         Self { plan, sides, ranges, targets, enabled: true, origin: 0, scratch: Scratch::default() }
+    }
+
+    pub(in crate::internal) fn rule(&self) -> &Rule {
+        &self.plan.rule
     }
 
     fn position(&self, step: u64) -> u8 {
@@ -62,17 +62,17 @@ impl Learner {
     ) -> u64 {
         let (position, targets, rule) = (self.position(step), self.targets.clone(), &self.plan.rule);
         let own = |channel: u32| {
-            let events = events_of(heard, step, channel)
-                .iter()
-                .filter(|event| targets.contains(&(event.index as usize)));
-            events.map(|event| (event.index as usize - targets.start, event.value))
+            let events = events_of(heard, step, channel);
+            let before = |target: usize| events.partition_point(|event| (event.index as usize) < target);
+            &events[before(targets.start)..before(targets.end)]
         };
         let held = |value: f64| if rule.integer { value.round().clamp(-128.0, 127.0) } else { value };
         let [_, post, reward] = &mut self.sides;
-        own(self.plan.post).for_each(|(target, _)| post.note(target, position, 1.0));
-        events_of(heard, step, self.plan.reward)
+        own(self.plan.post)
             .iter()
-            .for_each(|event| reward.note(0, position, held(event.value)));
+            .for_each(|event| post.note(event.index as usize - targets.start, position, 1.0));
+        sums(events_of(heard, step, self.plan.reward))
+            .for_each(|(_, value)| reward.note(0, position, held(value)));
         for (trace, channel) in [Y1, Y2, Y3]
             .into_iter()
             .zip(self.plan.third_factors)
@@ -80,7 +80,7 @@ impl Learner {
         {
             let values = post.now_mut(trace);
             values.fill(0.0);
-            own(channel).for_each(|(target, value)| values[target] = held(value));
+            sums(own(channel)).for_each(|(target, value)| values[target - targets.start] = held(value));
         }
         if u64::from(position) < rule.epoch {
             return 0;
@@ -119,7 +119,7 @@ impl Learner {
     }
 
     /// As `Shard::write`, for the same.
-    pub(in crate::internal) fn write(&mut self, var: SynapseVar, values: &Column) {
+    pub(in crate::internal) fn write(&mut self, var: SynapseVar, value_at: &dyn Fn(usize) -> f64) {
         let epoch = self.plan.rule.epoch as u8;
         match var {
             SynapseVar::Trace(trace) => {
@@ -128,7 +128,7 @@ impl Learner {
                 let own: Vec<f64> = side
                     .elements
                     .iter()
-                    .map(|&element| values.at(element as usize).clamp(range.0, range.1))
+                    .map(|&element| value_at(element as usize).clamp(range.0, range.1))
                     .collect();
                 side.now_mut(trace).iter_mut().zip(own).for_each(|(value, new)| *value = new);
             }
@@ -136,13 +136,13 @@ impl Learner {
                 let side = &mut self.sides[usize::from(var == SynapseVar::TargetTimes)];
                 side.forget_spikes();
                 for place in 0..side.elements.len() {
-                    match (values.at(side.elements[place] as usize) as u8).min(epoch) {
+                    match (value_at(side.elements[place] as usize) as u8).min(epoch) {
                         0 => {}
                         position => side.note(place, position, 1.0),
                     }
                 }
             }
-            _ => self.enabled = values.at(0) != 0.0,
+            _ => self.enabled = value_at(0) != 0.0,
         }
     }
 

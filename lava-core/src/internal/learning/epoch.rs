@@ -143,7 +143,11 @@ impl EndEpoch<'_> {
         if rule.integer || crossing.len() * CROSSING_COST > len {
             return None;
         }
-        let open = |product: &&Product| self.is_open(product.dependency, class);
+        // A product that also needs a spike at the other end adds nothing here, and the crossings get the full rule.
+        let needs_other = |factor: &Factor| factor.symbol == Symbol::Spiked(other) && factor.offset == 0.0;
+        let open = |product: &&Product| {
+            self.is_open(product.dependency, class) && !product.factors.iter().any(needs_other)
+        };
         let product = rule.changes[0]
             .iter()
             .find(open)

@@ -28,7 +28,9 @@ pub struct Rule {
     pub epoch: u64,
     /// Whether it computes as the chip does.
     pub integer: bool,
-    /// The rates that the chip's 4-bit scale moves by over 5%.
+    /// The least and the greatest weight, if the user has said.
+    pub bounds: Option<(f64, f64)>,
+    /// Likely mistakes, such as a rate that the chip's 4-bit scale moves by over 5%.
     pub warnings: Vec<String>,
     /// What the user wrote, in the form by which checkpoints recognise it.
     pub description: String,
@@ -49,9 +51,30 @@ impl Rule {
             filters: [None; 6],
             epoch: epoch as u64,
             integer,
-            warnings: Vec::new(),
+            bounds: rule.bounds,
+            warnings: Vec::from_iter(rule.epoch.rounding_warning("the epoch", epoch, dt_ms)),
             description: String::new(),
         };
+        if let Some((low, high)) = rule.bounds {
+            let is_usable = |bound: f64| !bound.is_nan() && (!integer || bound == bound.trunc());
+            if !(is_usable(low) && is_usable(high) && low < high) {
+                let numbers = if integer { "whole numbers" } else { "numbers" };
+                let reason = format!("are {low} and {high}; give two {numbers}, the lower first");
+                return Err(Error::parameter(process, "bounds", reason));
+            }
+        }
+        if let Some([a_plus, a_minus]) = rule.textbook {
+            if epoch > 1.0 {
+                let reason =
+                    format!("is {}, but textbook STDP learns in every step; leave it out", rule.epoch);
+                return Err(Error::parameter(process, "epoch", reason));
+            }
+            if a_plus > 0.0 && a_minus > 0.0 {
+                compiled.warnings.push(format!(
+                    "`a_minus` is {a_minus}, so every pair of spikes strengthens; for depression make it negative"
+                ));
+            }
+        }
         for (&trace, source) in RuleTrace::ALL.iter().zip(rule.traces) {
             compiled.filters[trace as usize] = filter(trace, source, dt_ms, integer)
                 .map_err(|why| Error::parameter(process, trace.name(), why))?;
@@ -65,7 +88,7 @@ impl Rule {
                 let held = value((product.mantissa, product.exponent));
                 if (held - given).abs() > 0.05 * given.abs() {
                     compiled.warnings.push(format!(
-                        "connection `{process}`: the learning engine holds the rate {given} as {held}"
+                        "the learning engine holds the rate {given} as {held}; give one from -8 to 7 times a power of two"
                     ));
                 }
                 compiled.changes[variable].push(product);
@@ -78,6 +101,7 @@ impl Rule {
         });
         compiled.description =
             format!("{} every {epoch} steps", changes.chain(filters).collect::<Vec<_>>().join(", "));
+        compiled.description.extend(rule.bounds.map(|(low, high)| format!(" from {low} to {high}")));
         Ok(compiled)
     }
 

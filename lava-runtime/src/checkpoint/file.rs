@@ -3,7 +3,7 @@
 //! | Bytes | Content |
 //! |---|---|
 //! | 8 | `LAVACKPT` |
-//! | 4 | the format: 1 |
+//! | 4 | the format: 2, or 1 |
 //! | 8 | the length of the body |
 //! | 4 | the CRC-32 of the body |
 //! | body | the description of the network, then named arrays of `f64` to the end |
@@ -19,7 +19,7 @@ use lava_core::{Error, Result};
 use crate::atomic::AtomicFile;
 
 const MAGIC: &[u8; 8] = b"LAVACKPT";
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 2;
 const HEADER_BYTES: u64 = 24;
 
 pub(super) fn write(path: &Path, description: &str, snapshot: &Snapshot) -> Result<()> {
@@ -47,8 +47,8 @@ pub(super) fn write(path: &Path, description: &str, snapshot: &Snapshot) -> Resu
     file.commit()
 }
 
-/// The description and the arrays.
-pub(super) fn read(path: &Path) -> Result<(String, Snapshot)> {
+/// The format, the description and the arrays.
+pub(super) fn read(path: &Path) -> Result<(u32, String, Snapshot)> {
     let unreadable = |cause| Error::Read { path: path.into(), cause };
     let refuse = |reason: String| Error::Checkpoint { path: path.into(), reason };
     let (mut file, mut header, mut body) =
@@ -63,8 +63,8 @@ pub(super) fn read(path: &Path) -> Result<(String, Snapshot)> {
         return Err(refuse("it is truncated within its header".into()));
     };
     let (format, length) = (u32::from_le_bytes(format), u64::from_le_bytes(length));
-    if format != FORMAT {
-        return Err(refuse(format!("it has format {format}, and this version reads format {FORMAT}")));
+    if !(1..=FORMAT).contains(&format) {
+        return Err(refuse(format!("it has format {format}, and this version reads formats 1 to {FORMAT}")));
     }
     file.take(length.saturating_add(1)).read_to_end(&mut body).map_err(unreadable)?;
     if (body.len() as u64) < length {
@@ -73,7 +73,9 @@ pub(super) fn read(path: &Path) -> Result<(String, Snapshot)> {
     if body.len() as u64 > length || crc32fast::hash(&body) != u32::from_le_bytes(checksum) {
         return Err(refuse("it is damaged: its checksum does not match".into()));
     }
-    Reader(&body).body().ok_or_else(|| refuse("it is damaged: its contents are malformed".into()))
+    let (description, arrays) =
+        Reader(&body).body().ok_or_else(|| refuse("it is damaged: its contents are malformed".into()))?;
+    Ok((format, description, arrays))
 }
 
 struct Reader<'a>(&'a [u8]);

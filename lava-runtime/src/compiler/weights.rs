@@ -1,0 +1,146 @@
+//! Finds the weights that storing changes much, or that do not suit their port or their bounds.
+
+use lava_core::Result;
+use lava_core::internal::plan::{Plan, Projection};
+use lava_core::neuron::InputSign;
+
+use super::fields::TOLERATED_SHIFT;
+use super::wiring::fold_weights;
+
+/// The weights that have one fault, and the largest of them with what storing makes of it.
+#[derive(Clone, Copy, Default)]
+struct Cases {
+    count: u64,
+    largest: (f64, f64),
+}
+
+impl Cases {
+    fn add(&mut self, other: Self) {
+        self.count += other.count;
+        if other.largest.0.abs() > self.largest.0.abs() {
+            self.largest = other.largest;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Fault {
+    Clipped,
+    Erased,
+    Shifted,
+    Contrary,
+    OutOfBounds,
+}
+
+#[derive(Default)]
+struct Tally {
+    total: u64,
+    /// By `Fault`.
+    faults: [Cases; 5],
+}
+
+pub(super) fn warnings(plan: &Plan, index: usize) -> Result<Vec<String>> {
+    let projection @ Projection { name, coding, .. } = &plan.projections[index];
+    let bounds = projection.learning().and_then(|learning| learning.rule.bounds);
+    let is_unbounded = |weight: f64| bounds.is_some_and(|(low, high)| weight < low || weight > high);
+    let sign = sign_of(plan, projection);
+    let is_suspect = |weight: f64| coding.clips(weight) || contradicts(sign, weight) || is_unbounded(weight);
+    let (low, high) = projection.wiring.summary().weights;
+    if !(coding.fixed || coding.is_integer() || is_suspect(low) || is_suspect(high)) {
+        return Ok(Vec::new());
+    }
+    let note = |tally: &mut Tally, weight: f64, held: f64| {
+        tally.total += 1;
+        let mut add =
+            |fault: Fault| tally.faults[fault as usize].add(Cases { count: 1, largest: (weight, held) });
+        if coding.clips(weight) {
+            add(Fault::Clipped);
+        } else if (weight - held).abs() > TOLERATED_SHIFT * weight.abs() {
+            add(if held == 0.0 { Fault::Erased } else { Fault::Shifted });
+        }
+        if contradicts(sign, held) {
+            add(Fault::Contrary);
+        } else if is_unbounded(held) {
+            add(Fault::OutOfBounds);
+        }
+    };
+    let mut tally = Tally::default();
+    for part in fold_weights(plan, index, note)? {
+        tally.total += part.total;
+        tally.faults.iter_mut().zip(part.faults).for_each(|(sum, cases)| sum.add(cases));
+    }
+    let (total, [clipped, erased, shifted, contrary, unbounded]) = (tally.total, tally.faults);
+    let which = |Cases { count, largest: (weight, _) }: Cases| match total {
+        1 => format!("the weight {weight} is"),
+        _ => format!("{count} of {total} weights, up to {weight}, are"),
+    };
+    let mut moved = erased;
+    moved.add(shifted);
+    let (weight, held) = moved.largest;
+    let warnings = [
+        (moved.count > 0).then(|| {
+            let what = match total {
+                1 => format!("fixed point holds the weight {weight} as {held}"),
+                _ => format!(
+                    "of {total} weights, fixed point erases {} and moves {} more by over 5%, \
+                     the largest of them from {weight} to {held}",
+                    erased.count, shifted.count
+                ),
+            };
+            format!("{what}; give small weights a connection of their own, or more `weight_bits`")
+        }),
+        (clipped.count > 0).then(|| {
+            let cure = if coding.is_integer() { "scale the weights down and raise their exponent, or " } else { "" };
+            format!(
+                "{} clipped to {}, the end of what the format holds; {cure}change the sign mode",
+                which(clipped),
+                clipped.largest.1
+            )
+        }),
+        (contrary.count > 0).then(|| format!("{} {}", which(contrary), contradiction(plan, projection))),
+        bounds.filter(|_| unbounded.count > 0).map(|(low, high)| {
+            format!(
+                "{} outside the bounds {low} to {high}, and will jump into them; widen the bounds or change the weights",
+                which(unbounded)
+            )
+        }),
+    ];
+    Ok(warnings.into_iter().flatten().map(|warning| format!("connection `{name}`: {warning}")).collect())
+}
+
+/// The warning for weights that are set between runs, if any has the wrong sign for its port.
+pub(crate) fn sign_warning(plan: &Plan, index: usize, weights: &[f64]) -> Option<String> {
+    let projection = &plan.projections[index];
+    let sign = sign_of(plan, projection);
+    weights.iter().any(|&weight| contradicts(sign, weight)).then(|| {
+        format!(
+            "connection `{}`: weights that were set are {}",
+            projection.name,
+            contradiction(plan, projection)
+        )
+    })
+}
+
+pub(super) fn sign_of(plan: &Plan, projection: &Projection) -> Option<InputSign> {
+    plan.populations[projection.population].layout.inputs[projection.input].sign
+}
+
+fn contradicts(sign: Option<InputSign>, weight: f64) -> bool {
+    sign.is_some_and(|sign| if sign == InputSign::Negative { weight > 0.0 } else { weight < 0.0 })
+}
+
+fn contradiction(plan: &Plan, projection: &Projection) -> String {
+    let target = &plan.populations[projection.population];
+    let port = format!("`{}.{}`", target.name, target.layout.inputs[projection.input].name);
+    match sign_of(plan, projection) {
+        Some(InputSign::Conductance) => {
+            format!(
+                "negative, but {port} takes conductances, which are positive for inhibition too; drop the sign"
+            )
+        }
+        Some(InputSign::Negative) => {
+            format!("positive, but {port} takes negative ones; change the sign or the port")
+        }
+        _ => format!("negative, but {port} takes positive ones; change the sign or the port"),
+    }
+}
