@@ -35,9 +35,10 @@ impl Process for Channel {
         for (name, size, a, b, d, v, i_const) in NUCLEI {
             nuclei.push(channel.add(name, IzhikevichCond::new(size).a(a).b(b).d(d).v(v).i_const(i_const))?);
         }
-        // The paper's D2 cells are all but silent under background input.
-        let d2 = format!("{}/d2", channel.name());
-        channel.network().allow_any_rate(&d2)?;
+        // In the paper too, these two fire only a spike or so under background input.
+        for quiet in ["d2", "fsi"].map(|name| format!("{}/{name}", channel.name())) {
+            channel.network().allow_any_rate(&quiet)?;
+        }
         let nuclei @ [d1, d2, fsi, stn, gpe, snr] = std::array::from_fn(|index| nuclei[index]);
         let inhibition = [
             (d1, vec![snr], synapses(0.3, 0.15, NEAR)),
