@@ -3,6 +3,7 @@
 mod command;
 mod fixture;
 mod losses;
+mod moved;
 mod networks;
 mod runs;
 
