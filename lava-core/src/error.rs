@@ -95,6 +95,9 @@ pub enum Error {
     /// The operating system or the communication between ranks failed.
     #[error("{reason}")]
     System { reason: String },
+    /// The run config is strict, and there are warnings. Unless `after_run`, they stopped something from starting.
+    #[error("strict mode allows no warnings:\n  {}", .warnings.join("\n  "))]
+    Warnings { warnings: Vec<String>, after_run: bool },
 }
 
 impl Error {
@@ -123,6 +126,7 @@ impl Error {
                 | Self::Ended { .. }
                 | Self::Write { .. }
                 | Self::System { .. }
+                | Self::Warnings { after_run: true, .. }
         )
     }
 }

@@ -1,16 +1,19 @@
 //! Runs an experiment piece by piece, so that it can be watched, stopped and recorded in bounded memory.
 
+pub(crate) mod ending;
+
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use lava_core::internal::MAX_STEPS;
 use lava_core::{Error, Time, steps};
-use lava_runtime::internal::least_of_ranks;
+use lava_runtime::internal::{agree_with_ranks, least_of_ranks, refuse_warnings};
 use lava_runtime::{RunConfig, Simulation};
 
 use crate::analysis::rate_hz;
 use crate::nir::{OutputTotals, Schedule};
 use crate::numbers::tidy_time;
-use crate::results::{Piece, Saver};
+use crate::results::{Piece, Saver, check_apart};
 use crate::summary::{Activity, Status};
 use crate::{Experiment, Result, ResultFolder, Summary};
 
@@ -35,17 +38,27 @@ pub(crate) fn steps_in(duration: Time, dt_ms: f64) -> Result<u64, String> {
 
 impl Experiment {
     /// Compiles the network, with errors that point into its file.
+    ///
+    /// Under a strict config it fails on any of its [`warnings`](Self::warnings).
     pub fn compile(&self, config: &RunConfig) -> Result<Simulation> {
-        self.network.compile(config).map_err(|error| self.locate(error))
+        let mut warnings = self.file_warnings();
+        match self.network.compile(config) {
+            Err(Error::Warnings { warnings: more, after_run }) => {
+                warnings.extend(more);
+                Err(Error::Warnings { warnings, after_run })
+            }
+            Err(error) => Err(self.locate(error)),
+            Ok(simulation) => refuse_warnings(config, &warnings).map(|()| simulation),
+        }
     }
 
     /// What had to be assumed about its file, followed by the warnings of a simulation of it.
     pub fn warnings(&self, simulation: &Simulation) -> Vec<String> {
-        self.samples
-            .iter()
-            .flat_map(|samples| samples.warnings.clone())
-            .chain(simulation.warnings())
-            .collect()
+        [self.file_warnings(), simulation.warnings()].concat()
+    }
+
+    fn file_warnings(&self) -> Vec<String> {
+        self.samples.iter().flat_map(|samples| samples.warnings.clone()).collect()
     }
 
     /// How the samples of a NIR model are run.
@@ -83,6 +96,7 @@ impl Experiment {
             outputs: schedule.iter().flat_map(Schedule::totals).collect(),
             schedule,
             saver: None,
+            checkpoint: None,
             failure: None,
             build_time: self.read_time + began.elapsed(),
             run_time: Duration::ZERO,
@@ -106,6 +120,7 @@ impl Experiment {
 /// let experiment = Experiment::from_file("examples/networks/cuba.toml")?;
 /// let mut run = experiment.start(&lava::RunConfig::cpu())?;
 /// run.save_to(ResultFolder::create("out/cuba")?)?;
+/// run.checkpoint_to("out/cuba.ckpt")?;
 /// while run.advance()? {}
 /// println!("{}", run.finish()?);
 /// # Ok::<(), lava_core::Error>(())
@@ -123,6 +138,7 @@ pub struct Run<'a> {
     schedule: Option<Schedule>,
     outputs: Vec<OutputTotals>,
     saver: Option<Saver>,
+    checkpoint: Option<PathBuf>,
     failure: Option<String>,
     build_time: Duration,
     run_time: Duration,
@@ -132,8 +148,9 @@ impl Run<'_> {
     /// Streams the recordings of the steps to come into `folder`. They get their names in [`finish`](Self::finish).
     ///
     /// # Errors
-    /// The folder cannot be written, or the traces will not fit on its disk.
+    /// The folder cannot be written, the traces will not fit on its disk, or the checkpoint has the name of a result.
     pub fn save_to(&mut self, folder: ResultFolder) -> Result<()> {
+        self.checkpoint.iter().try_for_each(|checkpoint| check_apart(folder.path(), checkpoint))?;
         let outputs = self.schedule.as_ref().map_or(0.0, Schedule::output_size);
         folder.check_room(
             (self.samples_per_step * self.steps_left() as f64 + outputs) * size_of::<f64>() as f64,
@@ -161,7 +178,7 @@ impl Run<'_> {
     ///
     /// # Errors
     /// The simulation failed, in which case [`finish`](Self::finish) still saves what was recorded; or the
-    /// recordings could not be written, in which case they are given up.
+    /// recordings could not be written, in which case they are given up. Either way no checkpoint is saved.
     pub fn advance(&mut self) -> Result<bool> {
         self.run_piece().inspect_err(|error| self.failure = Some(error.to_string()))?;
         Ok(self.steps_left() > 0 && !self.simulation.has_ended())
@@ -175,11 +192,17 @@ impl Run<'_> {
         self.steps_done += done;
         let kept = self.keep_records();
         self.run_time += began.elapsed();
-        let spikes = outcome.and(kept)?;
+        outcome?;
 
-        let entries = spikes as f64 + self.samples_per_step * done as f64;
-        let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
-        self.piece_steps = least_of_ranks(((done as f64 * growth) as u64).max(1))?;
+        let next_steps = kept.as_ref().map_or(0, |&spikes| {
+            let entries = spikes as f64 + self.samples_per_step * done as f64;
+            let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
+            ((done as f64 * growth) as u64).max(1)
+        });
+        // A rank that could not keep its records asks for no steps, and then tells the others why.
+        let next_steps = least_of_ranks(next_steps)?;
+        let spikes = if next_steps == 0 { agree_with_ranks(kept) } else { kept }?;
+        self.piece_steps = next_steps;
         tracing::trace!(step = self.simulation.steps(), steps = done, spikes, "ran a piece");
         Ok(())
     }
@@ -198,18 +221,6 @@ impl Run<'_> {
         let spikes = piece.spikes.iter().map(|record| record.len()).sum();
         self.saver = self.saver.take().map(|saver| saver.save(piece)).transpose()?;
         Ok(spikes)
-    }
-
-    /// Ends the run where it stands. With a folder, completes the recordings and writes the summary and the report.
-    pub fn finish(mut self) -> Result<Summary> {
-        let began = Instant::now();
-        let saved = self.saver.take().map(Saver::finish).transpose()?;
-        self.run_time += began.elapsed();
-        let mut summary = self.summary()?;
-        if let Some(saved) = saved {
-            saved.commit(&mut summary, self.experiment, self.simulation.config())?;
-        }
-        Ok(summary)
     }
 
     fn summary(&self) -> Result<Summary> {

@@ -28,7 +28,7 @@ pub enum Status {
     Complete,
     /// It was interrupted, or a process stopped it.
     Stopped,
-    /// It ended with an error.
+    /// It ended with an error, or with warnings under a strict config.
     Failed,
 }
 
@@ -212,7 +212,11 @@ impl fmt::Display for Summary {
         }
         self.outputs.iter().try_for_each(|output| writeln!(f, "{output}"))?;
         let from = if self.start_ms > 0.0 { format!(", from {} ms", self.start_ms) } else { String::new() };
-        let early = if self.status == Status::Complete { "" } else { ", ended early" };
+        let early = match self.status {
+            Status::Complete => "",
+            Status::Stopped => ", ended early",
+            Status::Failed => ", failed",
+        };
         writeln!(f, "simulated  {duration_ms} ms in {} steps of {dt_ms} ms{from}{early}", count(self.steps))?;
         writeln!(f, "synapses   {}", count(self.synapses))?;
         writeln!(f, "build      {:.3} s", self.build_s)?;

@@ -31,11 +31,11 @@ impl AtomicFile {
             let what = if other.is_dir() { "a folder" } else { "a device or a pipe" };
             return Err(writing(path)(io::Error::other(format!("{what} is in its place"))));
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        fs::create_dir_all(folder).map_err(writing(folder))?;
+        let folder = folder_of(path);
+        create_folder(folder)?;
         // Opened by hand so that the umask decides who may read it, as for any file.
         let draft = tempfile::Builder::new()
-            .prefix(DRAFT_PREFIX)
+            .prefix(&draft_prefix(path))
             .suffix(DRAFT_SUFFIX)
             .make_in(folder, |path| File::create_new(path))
             .map_err(writing(path))?;
@@ -45,6 +45,18 @@ impl AtomicFile {
     /// Whether a file of this name is a draft.
     pub fn is_draft(name: &str) -> bool {
         name.starts_with(DRAFT_PREFIX) && name.ends_with(DRAFT_SUFFIX)
+    }
+
+    /// Removes the drafts of `path` that killed processes have left. Those of other files may be in use, and stay.
+    pub fn remove_drafts_of(path: &Path) {
+        let prefix = draft_prefix(path);
+        for file in fs::read_dir(folder_of(path)).into_iter().flatten().flatten() {
+            if file.file_name().to_str().is_some_and(|name| Self::is_draft(name) && name.starts_with(&prefix))
+            {
+                // A draft that cannot be removed does no harm.
+                drop(fs::remove_file(file.path()));
+            }
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -77,9 +89,17 @@ impl AtomicFile {
         Ok(())
     }
 
-    pub fn commit(mut self) -> Result<()> {
+    /// Gives the file its name, and brings both to the disk.
+    pub fn commit(self) -> Result<()> {
+        let path = self.path.clone();
+        self.place_at(&path)?;
+        sync_folder(folder_of(&path))
+    }
+
+    /// Gives the file a name in its folder, which a power cut can undo until [`sync_folder`] has returned.
+    pub fn place_at(mut self, path: &Path) -> Result<()> {
         self.seal()?;
-        self.draft.persist(&self.path).map_err(|failure| writing(&self.path)(failure.error))
+        self.draft.persist(path).map_err(|failure| writing(&self.path)(failure.error))
     }
 
     fn flush(&mut self) -> io::Result<File> {
@@ -87,6 +107,38 @@ impl AtomicFile {
         file.write_all(&self.buffer)?;
         self.buffer.clear();
         Ok(file)
+    }
+}
+
+/// It holds a hash of the file's name, since the name itself may be as long as names can be.
+fn draft_prefix(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default();
+    format!("{DRAFT_PREFIX}{:08x}-", crc32fast::hash(name.as_encoded_bytes()))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Makes `folder` and those above it if need be, and brings their names to the disk.
+pub fn create_folder(folder: &Path) -> Result<()> {
+    let missing: Vec<&Path> =
+        folder.ancestors().take_while(|above| !above.as_os_str().is_empty() && !above.exists()).collect();
+    fs::create_dir_all(folder).map_err(writing(folder))?;
+    missing.into_iter().try_for_each(|made| sync_folder(folder_of(made)))
+}
+
+/// Brings the names in `folder` to the disk, where the system has a way to.
+pub fn sync_folder(folder: &Path) -> Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+
+    if !cfg!(unix) {
+        return Ok(());
+    }
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // A folder may be writable and not readable, and some network file systems refuse the call.
+        Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput | Unsupported) => Ok(()),
+        synced => synced.map_err(writing(folder)),
     }
 }
 
@@ -118,6 +170,15 @@ mod tests {
         drop(draft);
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn removing_the_drafts_of_one_file_spares_those_of_another() {
+        let folder = tempfile::tempdir().unwrap();
+        let [left, busy] = ["a", "b"].map(|name| AtomicFile::create(&folder.path().join(name)).unwrap());
+        AtomicFile::remove_drafts_of(left.path());
+        assert!(!left.draft.exists());
+        busy.commit().unwrap();
     }
 
     #[test]

@@ -45,6 +45,9 @@ pub struct RunConfig {
     pub tags: Vec<String>,
     /// How long a host process may take over one step before it is reported as blocked. The default is 60 s.
     pub watchdog_s: Option<f64>,
+    /// Whether warnings are errors. Compiling, `set` and loading a checkpoint then fail on theirs, and
+    /// [`Simulation::check_warnings`](crate::Simulation::check_warnings) on those of a run.
+    pub strict: bool,
     /// The chip's limits and costs.
     pub loihi: ChipConfig,
     /// Choices for single processes, by name. Those of a hierarchical process hold for its children.
@@ -105,6 +108,11 @@ impl RunConfig {
     /// Sets [`seed`](#structfield.seed).
     pub fn seed(self, seed: u64) -> Self {
         Self { seed: Some(seed), ..self }
+    }
+
+    /// Sets [`strict`](#structfield.strict).
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
     }
 
     /// Reads a TOML file in UTF-8 or UTF-16.

@@ -11,6 +11,7 @@ mod cpu;
 mod engine;
 mod ranks;
 mod simulation;
+mod strict;
 
 pub use config::{ProcessConfig, RunConfig};
 pub use ranks::Rank;
@@ -19,9 +20,11 @@ pub use simulation::{ModelChoice, Simulation};
 /// What the workspace's other crates need of the runtime. **Not part of the API**: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::atomic::{AtomicFile, write_atomically, writing};
+    pub use crate::atomic::{AtomicFile, create_folder, sync_folder, write_atomically, writing};
     pub use crate::compiler::wiring::fold_weights;
+    pub use crate::ranks::{agree_with_ranks, leave_ranks};
     pub use crate::simulation::plan;
+    pub use crate::strict::{refuse_warnings, refuse_warnings_of_run};
 
     /// The least of the ranks' `own` numbers, by which they agree on what each has judged by its own clock.
     pub fn least_of_ranks(own: u64) -> lava_core::Result<u64> {

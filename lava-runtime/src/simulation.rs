@@ -155,7 +155,8 @@ impl Simulation {
     /// Sets a Var for the steps to come.
     ///
     /// # Errors
-    /// The values are of the wrong number or out of range. Nothing is then changed.
+    /// The values are of the wrong number or out of range, or raise a warning under a strict config. Nothing is then
+    /// changed.
     pub fn set<T: Element>(&mut self, var: Var<T>, values: impl Into<Values>) -> Result<()> {
         let var = self.program.graph.var(var.id())?.id.index();
         self.engine_mut()?.set(var, &values.into())
@@ -185,12 +186,13 @@ impl Simulation {
     /// Records start afresh at its step. Its parameters hold, with a warning for each that the network has changed.
     ///
     /// # Errors
-    /// The file is damaged or belongs to something else. Nothing is then changed.
+    /// The file is damaged or belongs to something else. Nothing is then changed. Under a strict config a warning
+    /// is an error too, after the checkpoint has been loaded.
     pub fn load_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let engine = self.engine_mut()?;
         checkpoint::load(engine, path.as_ref())?;
         (self.step, self.goal) = (engine.step, engine.step);
-        Ok(())
+        self.check_setup()
     }
 
     /// The steps done, not counting a background run that has not been waited for.

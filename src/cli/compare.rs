@@ -1,8 +1,11 @@
 //! `lava compare`.
 
 use clap::Args;
-use lava_core::ms;
+use lava_core::{Error, ms};
+use lava_io::Comparison;
 use lava_runtime::RunConfig;
+use lava_runtime::internal::refuse_warnings_of_run;
+use serde::Serialize;
 
 use super::Console;
 use super::input::Input;
@@ -24,14 +27,31 @@ pub(super) struct Compare {
     duration_ms: Option<f64>,
 }
 
+#[derive(Serialize)]
+struct Answer<'a> {
+    #[serde(flatten)]
+    comparison: &'a Comparison,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+}
+
 impl Compare {
     pub(super) fn execute(self, console: &Console) -> anyhow::Result<()> {
         let (mut experiment, config) = (self.input.experiment()?, self.input.config(RunConfig::loihi2())?);
         if let Some(duration) = self.duration_ms {
             experiment.set_duration(ms(duration));
         }
+        if config.strict {
+            // A comparison compiles only the network, and so does not judge the warnings of its files.
+            experiment.compile(&config)?;
+        }
         let comparison = experiment.compare(&config)?;
-        console.warnings(&comparison.warnings);
-        console.result(&comparison, &comparison)
+        let refusal = refuse_warnings_of_run(&config, &comparison.warnings).err();
+        if refusal.is_none() {
+            console.warnings(&comparison.warnings);
+        }
+        let error = refusal.as_ref().map(Error::to_string);
+        console.result(&comparison, &Answer { comparison: &comparison, error })?;
+        refusal.map_or(Ok(()), |error| Err(error.into()))
     }
 }

@@ -39,9 +39,10 @@ impl Export {
             bail!(Error::File { path: self.out, line: None, reason });
         }
         let experiment = self.input.experiment()?;
-        let seed = self.input.config(lava_runtime::RunConfig::cpu())?.seed;
-        let network = seed.into_iter().fold(experiment.network().clone(), lava_core::Network::seed);
+        let config = self.input.config(lava_runtime::RunConfig::cpu())?;
+        let network = config.seed.into_iter().fold(experiment.network().clone(), lava_core::Network::seed);
         let outputs: Vec<&str> = self.output.iter().map(String::as_str).collect();
+        super::strict::rehearse(&config, &experiment, |path| lava_io::nir::export(&network, &outputs, path))?;
         let warnings = lava_io::nir::export(&network, &outputs, &self.out)
             .map_err(|error| lava_io::internal::locate(&experiment, error))?
             .warnings;

@@ -22,6 +22,9 @@ pub(super) struct Input {
     /// Use at most this many threads
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Treat warnings as errors
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     nir: NirArgs,
 }
@@ -36,6 +39,7 @@ impl Input {
     pub(super) fn config(&self, default: RunConfig) -> Result<RunConfig> {
         let mut config = self.config.as_ref().map_or(Ok(default), RunConfig::from_file)?;
         config.seed = self.seed.or(config.seed);
+        config.strict |= self.strict;
         if let Some(most) = self.threads.map(usize::from) {
             config.threads = Some(most);
             config.force_threads = config.force_threads.map(|forced| forced.min(most));

@@ -3,6 +3,7 @@
 use anyhow::bail;
 use clap::Args;
 use lava_core::{Backend, Error, ms, steps};
+use lava_io::internal::{Ending, end};
 use lava_runtime::RunConfig;
 use serde_json::json;
 
@@ -61,9 +62,12 @@ impl Map {
         experiment.set_duration(self.duration_ms.map(ms).or(shorter).unwrap_or(steps(SAMPLE_STEPS)));
         let mut run = experiment.start(&config)?;
         progress::drive(&mut run, || false)?;
-        let summary = run.finish()?;
-        console.warnings(&summary.warnings);
+        let Ending { summary, warnings_error, .. } = end(run)?;
+        if warnings_error.is_none() {
+            console.warnings(&summary.warnings);
+        }
         let chip = summary.loihi.as_ref().ok_or_else(|| nothing_to_map("no process has a model for it"))?;
-        console.result(if self.all { format!("{chip:#}") } else { chip.to_string() }, &summary)
+        console.result(if self.all { format!("{chip:#}") } else { chip.to_string() }, &summary)?;
+        warnings_error.map_or(Ok(()), |error| Err(error.into()))
     }
 }

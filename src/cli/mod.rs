@@ -12,12 +12,14 @@ mod map;
 mod nir;
 mod progress;
 mod run;
+mod strict;
 
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
 
 use console::Console;
+use interrupt::Interrupt;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +31,7 @@ Examples:
   lava check my_network.toml
   lava map go_no_go.toml
 
-Exit status: 0 for success, 2 for bad input, 1 for any other failure.";
+Exit status: 0 for success, 2 for bad input, 1 for any other failure. After Ctrl-C it ends by that signal.";
 
 /// Runs spiking neural networks on the CPU and on an emulated Loihi 2.
 #[derive(Parser)]
@@ -58,9 +60,10 @@ enum Command {
 
 pub(crate) fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| refuse_arguments(&error));
-    let console = Console::new(cli.json, cli.verbose);
+    interrupt::survive_file_size_limit();
+    let (console, interrupt) = (Console::new(cli.json, cli.verbose), Interrupt::default());
     let outcome = match cli.command {
-        Command::Run(command) => command.execute(&console),
+        Command::Run(command) => command.execute(&console, &interrupt),
         Command::Check(command) => command.execute(&console),
         Command::Compare(command) => command.execute(&console),
         Command::Map(command) => command.execute(&console),
@@ -68,8 +71,11 @@ pub(crate) fn main() -> ExitCode {
         Command::Kinds(command) => command.execute(&console),
         Command::Example(command) => command.execute(&console),
     };
+    let outcome = outcome.inspect_err(|error| console.error(error));
+    // A launcher ends the job when a rank fails, so none may end while the first is still saving.
+    lava_runtime::internal::leave_ranks();
+    interrupt.pass_on_ctrl_c();
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    console.error(&error);
     let bad_input = error.downcast_ref().is_some_and(lava_core::Error::is_bad_input);
     ExitCode::from(if bad_input { 2 } else { 1 })
 }

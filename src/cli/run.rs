@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::bail;
+use anyhow::{anyhow, bail};
 use clap::Args;
 use lava_core::{Error, ms};
+use lava_io::internal::{Ending, end, prepare_checkpoint};
 use lava_io::{ResultFolder, Status};
 use lava_runtime::{Rank, RunConfig};
 
@@ -40,7 +41,7 @@ pub(super) struct Run {
     /// Replace earlier results and an earlier checkpoint
     #[arg(long)]
     force: bool,
-    /// Save the state to this file when the run ends or is interrupted
+    /// Save the state to this file when the run ends or is interrupted, once the results are saved
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
     /// Go on from this checkpoint
@@ -49,7 +50,7 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub(super) fn execute(self, console: &Console) -> anyhow::Result<()> {
+    pub(super) fn execute(self, console: &Console, interrupt: &Interrupt) -> anyhow::Result<()> {
         let (mut experiment, config) = (self.input.experiment()?, self.input.config(RunConfig::cpu())?);
         if let Some(duration) = self.duration_ms {
             experiment.set_duration(ms(duration));
@@ -74,43 +75,51 @@ impl Run {
         }
         let early_warnings = experiment.warnings(run.simulation());
         console.warnings(&early_warnings);
-        let interrupt = Interrupt::catch()?;
+        interrupt.catch()?;
         folder.map_or(Ok(()), |folder| run.save_to(folder))?;
+        self.checkpoint.iter().try_for_each(|path| run.checkpoint_to(path))?;
 
         let ran = progress::drive(&mut run, || interrupt.is_requested());
-        let checkpoint = self.checkpoint.as_ref().filter(|_| !run.simulation().has_ended());
-        let checkpointed = checkpoint.map_or(Ok(()), |path| run.simulation().save_checkpoint(path));
         let out = self.out.as_ref().filter(|_| !matches!(ran, Err(Error::Write { .. })));
-        let mut errors: Vec<Error> = ran.err().into_iter().chain(checkpointed.err()).collect();
-        match run.finish() {
-            Err(error) => errors.push(error),
-            Ok(mut summary) => {
-                summary.error = errors.first().map(Error::to_string);
-                let late = summary.warnings.iter().filter(|warning| !early_warnings.contains(warning));
-                console.warnings(&late.cloned().collect::<Vec<_>>());
-                let report = out.map(|out| format!("\nreport     {}", out.join("report.html").display()));
-                console.result(format_args!("{summary}{}", report.unwrap_or_default()), &summary)?;
-                if errors.is_empty() && summary.status == Status::Stopped && interrupt.is_requested() {
-                    bail!("interrupted after {} steps", summary.steps);
+        let mut errors: Vec<anyhow::Error> = Vec::from_iter(ran.err().map(Into::into));
+        let ending = end(run);
+        if let Some(path) =
+            self.checkpoint.as_ref().filter(|_| writes && (ending.is_err() || !errors.is_empty()))
+        {
+            console.note(format_args!(
+                "the checkpoint {} is not saved, because the run has failed",
+                path.display()
+            ));
+        }
+        match ending {
+            Err(error) => errors.push(error.into()),
+            Ok(Ending { mut summary, checkpoint_error, warnings_error }) => {
+                if warnings_error.is_none() {
+                    let late = summary.warnings.iter().filter(|warning| !early_warnings.contains(warning));
+                    console.warnings(&late.cloned().collect::<Vec<_>>());
                 }
+                errors.extend(checkpoint_error.into_iter().chain(warnings_error).map(Into::into));
+                summary.error = errors.first().map(ToString::to_string);
+                if errors.is_empty() && summary.status == Status::Stopped && interrupt.is_requested() {
+                    errors.push(anyhow!("interrupted after {} steps", summary.steps));
+                }
+                let report = out.map(|out| format!("\nreport     {}", out.join("report.html").display()));
+                let printed =
+                    console.result(format_args!("{summary}{}", report.unwrap_or_default()), &summary);
+                errors.extend(printed.err());
             }
         }
-        errors.iter().skip(1).for_each(|error| console.note(format_args!("error: {error}")));
-        errors.into_iter().next().map_or(Ok(()), |first| Err(first.into()))
+        errors.iter().skip(1).for_each(|error| console.note(format_args!("error: {error:#}")));
+        errors.into_iter().next().map_or(Ok(()), Err)
     }
 
     /// Finds out before the run whether the checkpoint may and can be written.
     fn check_checkpoint(&self, path: &Path) -> lava_core::Result<()> {
         let resumed = self.resume.as_ref().and_then(|resume| resume.canonicalize().ok());
-        let refuse = |reason: &str| Err(Error::Checkpoint { path: path.into(), reason: reason.into() });
-        if path.to_string_lossy().ends_with(std::path::is_separator) || path.exists() && !path.is_file() {
-            return refuse("it is a folder, a device or a pipe; name a file");
+        if path.is_file() && !self.force && path.canonicalize().ok() != resumed {
+            let reason = "the file exists; choose another, or replace it with --force".into();
+            return Err(Error::Checkpoint { path: path.into(), reason });
         }
-        if path.exists() && !self.force && path.canonicalize().ok() != resumed {
-            return refuse("the file exists; choose another, or replace it with --force");
-        }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
-        probe.map(drop).map_err(|cause| Error::Write { path: path.into(), cause })
+        prepare_checkpoint(path)
     }
 }

@@ -5,8 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use lava_core::Error;
-use lava_runtime::internal::AtomicFile;
+use lava_runtime::internal::{AtomicFile, create_folder};
 
+use super::swap;
 use crate::Result;
 use crate::fault::{in_file, writing};
 use crate::numbers::bytes;
@@ -16,6 +17,8 @@ pub(super) const REPORT: &str = "report.html";
 pub(super) const SPIKES: &str = "spikes";
 pub(super) const TRACES: &str = "traces";
 pub(super) const OUTPUTS: &str = "outputs";
+/// The folders of recordings.
+pub(super) const PARTS: [&str; 3] = [SPIKES, TRACES, OUTPUTS];
 pub(super) const SONATA: &str = "spikes.h5";
 
 /// A folder that is known to be writable, reserved for one run.
@@ -28,7 +31,7 @@ pub struct ResultFolder {
 }
 
 impl ResultFolder {
-    /// Makes the folder if need be.
+    /// Makes the folder if need be. If a run was killed there, the folder returns to its last complete results.
     ///
     /// # Errors
     /// It cannot be written, another run is writing to it, or it holds earlier results.
@@ -53,24 +56,32 @@ impl ResultFolder {
     }
 
     /// As [`create`](Self::create), but earlier results are replaced once the new ones are complete.
+    ///
+    /// Those of an interrupted run that the new one continues are kept, in a folder such as `until-500ms`.
     pub fn replace(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if path.is_file() {
             return Err(writing(path)(io::Error::other("it is a file, not a folder")));
         }
-        let mut probe = AtomicFile::create(&path.join(SUMMARY))?;
-        probe.append(&[0; 4096])?;
-        probe.seal()?;
+        create_folder(path)?;
         // Where folders cannot be opened or locked, runs go unguarded.
         let lock = File::open(path).ok();
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
             return Err(writing(path)(io::Error::other("another run is writing to this folder")));
         }
-        AtomicFile::create(&path.join(REPORT))?;
-        let folder = Self { path: path.into(), sonata: false, _lock: lock };
         // What a killed run left. A draft that cannot be removed does no harm.
-        folder.recordings(AtomicFile::is_draft).for_each(|(_, draft)| drop(fs::remove_file(draft)));
-        Ok(folder)
+        let recordings = PARTS.into_iter().flat_map(|part| entries(&path.join(part)));
+        recordings
+            .filter(|(name, _)| AtomicFile::is_draft(name))
+            .for_each(|(_, draft)| drop(fs::remove_file(draft)));
+        [SUMMARY, REPORT].into_iter().for_each(|name| AtomicFile::remove_drafts_of(&path.join(name)));
+        swap::settle(path)?;
+
+        let mut probe = AtomicFile::create(&path.join(SUMMARY))?;
+        probe.append(&[0; 4096])?;
+        probe.seal()?;
+        AtomicFile::create(&path.join(REPORT))?;
+        Ok(Self { path: path.into(), sonata: false, _lock: lock })
     }
 
     /// Sets whether all spikes also go into `spikes/spikes.h5`, a SONATA file. They are held in memory until then.
@@ -106,34 +117,27 @@ impl ResultFolder {
         let parts = file.path().strip_prefix(&self.path).unwrap_or(file.path()).iter();
         parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
     }
+}
 
-    /// Puts `files` in place, in order, and removes the recordings of an earlier run. Other files stay.
-    pub(crate) fn commit(self, mut files: Vec<AtomicFile>) -> Result<()> {
-        files.iter_mut().try_for_each(AtomicFile::seal)?;
-        let summary = self.path.join(SUMMARY);
-        let earlier: serde_json::Value =
-            fs::read(&summary).ok().and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default();
-        let listed = |name: &str| {
-            earlier["files"].as_array().is_some_and(|files| files.iter().any(|file| file == name))
-        };
-        // The old summary goes first and the new one comes last, so a summary always describes the files beside it.
-        let stale = self.recordings(|_| true).filter(|(name, _)| listed(name)).map(|(_, path)| path);
-        for path in summary.exists().then_some(summary).into_iter().chain(stale) {
-            fs::remove_file(&path).map_err(writing(&path))?;
-        }
-        files.into_iter().try_for_each(AtomicFile::commit)
-    }
+/// The names and paths of what is in `folder`, if that can be read.
+pub(super) fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> + use<> {
+    let files = fs::read_dir(folder).into_iter().flatten().flatten();
+    files.filter_map(|file| Some((file.file_name().into_string().ok()?, file.path())))
+}
 
-    /// The files among the spikes and traces whose names are `wanted`: their names from the folder, and their paths.
-    fn recordings(&self, wanted: fn(&str) -> bool) -> impl Iterator<Item = (String, PathBuf)> {
-        [SPIKES, TRACES, OUTPUTS].into_iter().flat_map(move |part| {
-            let files = fs::read_dir(self.path.join(part)).into_iter().flatten().flatten();
-            let named = files.filter_map(|file| Some((file.file_name().into_string().ok()?, file.path())));
-            named
-                .filter(move |(name, _)| wanted(name))
-                .map(move |(name, path)| (format!("{part}/{name}"), path))
-        })
+/// Fails if saving `checkpoint`, whose folder exists, could overwrite one of the results in `folder`.
+pub(crate) fn check_apart(folder: &Path, checkpoint: &Path) -> Result<()> {
+    let real = |path: &Path| Path::new(".").join(path).canonicalize().ok();
+    let home = checkpoint.parent().and_then(real);
+    let is_in = |folder: &Path| home.is_some() && real(folder) == home;
+    let has_name = [SUMMARY, REPORT].iter().chain(&PARTS).any(|name| checkpoint.ends_with(name));
+    let has_extension =
+        checkpoint.extension().is_some_and(|own| ["csv", "npy", "h5"].iter().any(|it| own == *it));
+    if has_name && is_in(folder) || has_extension && PARTS.iter().any(|part| is_in(&folder.join(part))) {
+        let reason = "a file of the results may have this name; choose another".into();
+        return Err(Error::Checkpoint { path: checkpoint.into(), reason });
     }
+    Ok(())
 }
 
 #[cfg(unix)]

@@ -2,8 +2,10 @@
 
 mod folder;
 mod spike_file;
+mod swap;
 mod trace_file;
 
+use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::Sender;
@@ -13,6 +15,7 @@ use lava_runtime::internal::AtomicFile;
 use lava_runtime::{RunConfig, Simulation};
 
 pub use folder::ResultFolder;
+pub(crate) use folder::check_apart;
 use spike_file::SpikeFile;
 use trace_file::TraceFile;
 
@@ -40,6 +43,7 @@ impl Piece {
 }
 
 pub(crate) struct Saver {
+    folder: PathBuf,
     pieces: Option<Sender<Piece>>,
     thread: Option<JoinHandle<Result<Saved>>>,
 }
@@ -63,6 +67,7 @@ impl Saver {
             schedule.map(|it| OutputFiles::create(&folder.path().join(folder::OUTPUTS), it)).transpose()?;
         let names = experiment.spikes.iter().map(|log| log.name.as_str());
         let sonata = folder.sonata.then(|| SonataFile::new(&spike_folder.join(folder::SONATA), names));
+        let path = folder.path().into();
         let mut saved =
             Saved { spikes, traces, outputs, sonata, sketches: Sketches::new(experiment), folder };
 
@@ -71,7 +76,11 @@ impl Saver {
         let write = move || queue.iter().try_for_each(|piece| saved.add(&piece)).map(|()| saved);
         let thread = std::thread::Builder::new().name("lava-save".into()).spawn(write);
         let thread = thread.map_err(no_thread)?;
-        Ok(Self { pieces: Some(pieces), thread: Some(thread) })
+        Ok(Self { folder: path, pieces: Some(pieces), thread: Some(thread) })
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
     }
 
     pub(crate) fn save(self, piece: Piece) -> Result<Self> {
@@ -142,12 +151,13 @@ impl Saved {
         }
         summary.files = files.iter().map(|file| self.folder.name_of(file)).collect();
         let report = report::render(summary, self.sketches, experiment, config);
-        for (name, text) in [(folder::REPORT, report), (folder::SUMMARY, summary.to_json() + "\n")] {
+        let draft = |name: &str, text: String| {
             let mut file = AtomicFile::create(&self.folder.path().join(name))?;
-            file.append(text.as_bytes())?;
-            files.push(file);
-        }
+            file.append(text.as_bytes()).map(|()| file)
+        };
+        files.push(draft(folder::REPORT, report)?);
+        let summary = draft(folder::SUMMARY, summary.to_json() + "\n")?;
         tracing::debug!(files = files.len(), folder = %self.folder.path().display(), "saving results");
-        self.folder.commit(files)
+        swap::swap(self.folder.path(), files, summary)
     }
 }

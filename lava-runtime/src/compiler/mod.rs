@@ -124,7 +124,8 @@ impl Compiler for RunConfig {
             distribute::check(&program)?;
             Engine::build(program)
         })?;
-        Ok(Simulation::new(engine))
+        let simulation = Simulation::new(engine);
+        simulation.check_setup().map(|()| simulation)
     }
 }
 

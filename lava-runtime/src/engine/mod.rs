@@ -262,6 +262,7 @@ impl Engine {
 
     pub(crate) fn set(&mut self, var: usize, values: &Values) -> Result<()> {
         let change = self.lead()?.host.check(var, values, self.step)?;
+        crate::strict::refuse_warnings(&self.program.config, &change.warnings)?;
         self.apply(change)
     }
 

@@ -3,6 +3,8 @@
 //! Everything here is collective: each rank must make the same calls in the same order. In a single process
 //! they do nothing.
 
+#[cfg(any(feature = "mpi", test))]
+mod mailbox;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod wire;
@@ -41,6 +43,7 @@ pub(crate) enum Purpose {
     Spikes = 1,
     Outcome,
     Counts,
+    #[cfg(feature = "mpi")]
     Values,
     Keys,
 }
@@ -113,6 +116,9 @@ impl Rank {
                 });
             }
         });
+        if first.is_some() && self.count > 1 {
+            transport::note_shared_failure();
+        }
         outcome.and_then(|value| met.and(first.map_or(Ok(value), Err)))
     }
 
@@ -126,12 +132,7 @@ impl Rank {
 
     /// Fills in what other ranks hold. Each element is 0 on the ranks that lack it, and equal on all others.
     pub(crate) fn merge(self, values: &mut [f64]) -> Result<()> {
-        if self.count == 1 {
-            return Ok(());
-        }
-        let (len, mut alike) = (values.len() as u64, true);
-        self.gather(Purpose::Values, &[len], &mut |_, words| alike &= words == [len])?;
-        if alike { transport::merge(values) } else { Err(parted()) }
+        if self.count > 1 { transport::merge(values) } else { Ok(()) }
     }
 
     /// `merge` for each array that any rank has.
@@ -151,6 +152,20 @@ impl Rank {
     }
 }
 
+/// Fails on every rank if `outcome` is a failure on any.
+pub fn agree_with_ranks<T>(outcome: Result<T>) -> Result<T> {
+    Rank::current()?.agree(outcome)
+}
+
+/// Waits for the other ranks, however long they take, and leaves the job. Exiting does that too, but an end by a
+/// signal does not.
+pub fn leave_ranks() {
+    if Rank::current().is_ok_and(|rank| rank.count > 1) {
+        transport::leave(0);
+    }
+}
+
+#[cfg(any(feature = "mpi", test))]
 fn parted() -> Error {
     let reason = "the ranks have parted ways: each must compile, run, `get` and checkpoint the same simulations in the same order";
     Error::System { reason: reason.into() }
@@ -180,6 +195,10 @@ mod transport {
     pub(super) fn gather(_: Purpose, _: &[u64], _: &mut dyn FnMut(usize, &[u64])) -> Result<()> {
         unreachable!("`join` makes no rank of several")
     }
+
+    pub(super) fn note_shared_failure() {}
+
+    pub(super) fn leave(_: std::ffi::c_int) {}
 
     pub(super) fn merge(_: &mut [f64]) -> Result<()> {
         unreachable!("`join` makes no rank of several")

@@ -2,11 +2,18 @@
 
 mod bad_input;
 mod benchmarks;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod crashes;
 mod examples;
 mod file_forms;
 mod kinds;
 mod results;
+#[cfg(unix)]
+mod signals;
 mod stopping;
+mod strict;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod tracer;
 
 use std::fs;
 use std::path::{Path, PathBuf};

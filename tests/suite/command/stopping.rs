@@ -1,6 +1,11 @@
 //! Runs that end early, and runs that go on.
 
+use lava::RunConfig;
+use lava::io::data::read_npy;
+use lava::io::{Experiment, ResultFolder};
+
 use super::{Desk, SMALL};
+use crate::support::assert_refused;
 
 #[test]
 fn a_state_that_is_not_finite_stops_the_run_and_keeps_the_recordings() {
@@ -42,46 +47,67 @@ fn a_folder_in_the_place_of_a_recording_costs_no_earlier_results() {
     assert_eq!(desk.files("out"), before);
 }
 
-#[cfg(unix)]
-mod signals {
-    use std::process::Stdio;
-    use std::time::Duration;
+#[test]
+fn a_checkpoint_cannot_take_the_name_of_a_result() {
+    let desk = Desk::new(SMALL);
+    for name in ["out/summary.json", "./out/../out/report.html", "out/spikes/cells.csv"] {
+        let outcome = desk.lava(&["run", "net.toml", "--out", "out", "--checkpoint", name]);
+        outcome.assert_fails(2, &["a file of the results"]);
+        std::fs::remove_dir_all(desk.path("out")).unwrap();
+    }
+    desk.run(&["--out", "out", "--checkpoint", "out/state"]);
+}
 
+#[test]
+fn a_run_from_rust_moves_its_checkpoint_only_with_its_results() -> lava::Result<()> {
+    let desk = Desk::new(SMALL);
+    let experiment = Experiment::from_file(desk.path("net.toml"))?;
+    let start = || {
+        let mut run = experiment.start(&RunConfig::cpu())?;
+        run.checkpoint_to(desk.path("state"))?;
+        run.save_to(ResultFolder::create(desk.path("out"))?)?;
+        run.advance().map(|_| run)
+    };
+    drop(start()?);
+    assert_eq!(desk.files(""), ["net.toml"]);
+
+    let run = start()?;
+    std::fs::create_dir(desk.path("out/traces/cells.v.npy")).unwrap();
+    assert_refused(run.finish(), &["cannot write", "cells.v.npy"]);
+    assert_eq!(desk.files(""), ["net.toml"]);
+    std::fs::remove_dir(desk.path("out/traces/cells.v.npy")).unwrap();
+
+    // The first piece has 4 steps, and these 6 pass the run by.
+    let mut run = start()?;
+    run.simulation_mut().run(lava::steps(6))?;
+    run.finish()?;
+    assert_eq!(read_npy(desk.path("out/traces/cells.v.npy"))?.shape(), [10, 10]);
+    assert_eq!(desk.run(&["--resume", "state"])["steps"], 990);
+    Ok(())
+}
+
+#[cfg(unix)]
+mod limits {
     use super::super::{BINARY, Desk, Outcome, SMALL};
 
+    /// The checkpoint fits under the limit. The spikes outgrow it during the longer run, and at the end of the other.
     #[test]
-    fn ctrl_c_keeps_what_was_recorded() {
-        let desk = Desk::new(SMALL.replace(", \"v\"", ""));
-        let arguments =
-            ["run", "net.toml", "--json", "--out", "out", "--duration-ms", "1e9", "--checkpoint", "state"];
-        let mut child = desk
-            .command(BINARY)
-            .args(arguments)
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let is_filled = |file: &String| {
-            desk.path(&format!("out/spikes/{file}")).metadata().is_ok_and(|file| file.len() > 0)
-        };
-        while !desk.files("out/spikes").iter().any(is_filled) && child.try_wait().unwrap().is_none() {
-            std::thread::sleep(Duration::from_millis(5));
+    fn the_checkpoint_stays_when_the_results_cannot_be_written() {
+        for duration in ["600", "100000"] {
+            let desk = Desk::new(include_str!("../../data/faults/checkpoint/drive.toml"));
+            desk.run(&["--duration-ms", "100", "--checkpoint", "w.ck"]);
+            let before = std::fs::read(desk.path("w.ck")).unwrap();
+            assert!(before.len() < 32 * 512);
+            let script = "ulimit -f 32; exec \"$0\" run net.toml --resume w.ck --checkpoint w.ck --out o --duration-ms $1";
+            Outcome::from(desk.command("sh").args(["-c", script, BINARY, duration]).output().unwrap())
+                .assert_fails(1, &["cannot write o/spikes/drive.csv", "w.ck is not saved"]);
+            assert_eq!(desk.files(""), ["net.toml", "w.ck"]);
+            assert!(std::fs::read(desk.path("w.ck")).unwrap() == before);
+            assert_eq!(
+                desk.run(&["--resume", "w.ck", "--checkpoint", "w.ck", "--out", "o"])["start_ms"],
+                100.0
+            );
         }
-        let (during, rival) = (desk.files("out"), desk.lava(&["run", "net.toml", "--out", "out", "--force"]));
-        desk.command("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-        let summary = Outcome::from(child.wait_with_output().unwrap()).json(1);
-
-        assert!(during.iter().all(|file| file.ends_with(".part")), "{during:?}");
-        rival.assert_fails(1, &["another run"]);
-        assert_eq!(summary["status"], "stopped");
-        assert_eq!(
-            desk.files("out"),
-            ["report.html", "spikes/cells.csv", "spikes/drive.csv", "summary.json"]
-        );
-        assert!(desk.path("state").exists());
-        let same_length = desk.run(&["--out", "again", "--duration-ms", &summary["duration_ms"].to_string()]);
-        assert_eq!(same_length["spike_digest"], summary["spike_digest"]);
-        assert!(desk.read("again/spikes/drive.csv") == desk.read("out/spikes/drive.csv"));
     }
 
     /// A limit on the size of files fails a write as a full disk does.
