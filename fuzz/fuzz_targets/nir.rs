@@ -1,14 +1,16 @@
-//! NIR graphs. An input that starts as HDF5 does is read as it is, as NIR and as SONATA spikes. Any other is the
-//! text of a [`graph`], which is written as HDF5, read and run. In that text `< NODE VALUE` gives an Input its data,
-//! and `! WORD …` chooses options.
+//! NIR graphs. An input that starts as HDF5 does is read as it is, as NIR, as NIR data and as SONATA spikes.
+//! Any other is the text of a [`graph`], which is written as HDF5, read and run. In that text
+//! `< NODE VALUE` gives an Input its data, and `! WORD …` chooses options.
 #![no_main]
 
 use lava::io::data::read_spike_times;
-use lava::io::nir::{Integration, Model, Reset, Stimulus};
+use lava::io::nir::{Integration, Model, Reset, Stepping, Stimulus};
 use lava::prelude::*;
 use lava_fuzz::{Folder, accepted, graph, run, run_on_both_backends};
 
 const HDF5: &[u8] = b"\x89HDF";
+/// The graph that data is fed to.
+const RELAY: &str = "input Input shape=1";
 const MOST_TEXT: usize = 2048;
 
 libfuzzer_sys::fuzz_mutator!(|buffer: &mut [u8], size: usize, most: usize, seed: u32| {
@@ -18,11 +20,15 @@ libfuzzer_sys::fuzz_mutator!(|buffer: &mut [u8], size: usize, most: usize, seed:
     }
 });
 
-libfuzzer_sys::fuzz_target!(init: let_hdf5_panics_unwind(), |bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let folder = Folder::default();
     if bytes.starts_with(HDF5) {
         let path = folder.write("model.nir", bytes);
         accepted(Model::read(&path));
+        if let (Some(data), Some(file)) = (accepted(Stimulus::read(&path)), graph::nir_file(RELAY)) {
+            let relay = Model::read(folder.write("relay.nir", file.bytes)).expect("the graph is sound");
+            accepted(relay.input(data).experiment());
+        }
         accepted(read_spike_times(&path));
         return;
     }
@@ -40,15 +46,6 @@ libfuzzer_sys::fuzz_target!(init: let_hdf5_panics_unwind(), |bytes: &[u8]| {
     }
 });
 
-/// The reader turns a panic of `hdf5-pure` into an error. One that it missed would still end the target.
-fn let_hdf5_panics_unwind() {
-    let abort = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| match panic.location() {
-        Some(place) if place.file().contains("hdf5-pure") => eprintln!("caught: {panic}"),
-        _ => abort(panic),
-    }));
-}
-
 fn with_option(model: Model, line: &str) -> Model {
     match line.split_whitespace().collect::<Vec<_>>()[..] {
         ["<", node, value] => match graph::array(value).filter(|array| array.len() <= 64) {
@@ -57,6 +54,7 @@ fn with_option(model: Model, line: &str) -> Model {
         },
         ["!", "subtract"] => model.reset(Reset::Subtract),
         ["!", "per_step"] => model.integration(Integration::PerStep),
+        ["!", "rockpool"] => model.stepping(Stepping::Rockpool),
         ["!", "fine"] => model.fine_weights(true),
         ["!", "voltage", node] => model.record_voltage(node),
         _ => model,

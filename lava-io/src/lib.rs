@@ -14,6 +14,7 @@ mod names;
 pub mod nir;
 mod numbers;
 pub mod plot;
+mod precision;
 mod report;
 mod results;
 mod run;
@@ -37,6 +38,7 @@ pub mod internal {
 
     use crate::Experiment;
     pub use crate::run::ending::{Ending, end, prepare_checkpoint};
+    pub use crate::hdf5::is_hdf5_file;
 
     /// Adds the file, line and key to an error of a network that came from a file.
     pub fn locate(experiment: &Experiment, error: Error) -> Error {

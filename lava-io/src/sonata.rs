@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use hdf5_pure::{AttrValue, FileBuilder};
 use lava_core::SpikeRecord;
 use lava_core::internal::text::unknown;
 use lava_runtime::internal::AtomicFile;
 
 use crate::Result;
 use crate::fault::writing;
-use crate::hdf5::{self, Group};
+use crate::hdf5::{self, Group, NewArray, NewGroup};
+use crate::names::shorten;
 use crate::numbers::tidy_time;
 
 /// Writes each named record as a population of a SONATA spike file. The file is replaced whole or not at all.
 ///
-/// The format has no place for the payloads of graded spikes.
+/// The format has no place for the payloads of graded spikes. Several spikes of a neuron in one step each get a row.
 pub fn write_sonata<'a>(
     path: impl AsRef<Path>,
     populations: impl IntoIterator<Item = (&'a str, &'a SpikeRecord)>,
@@ -62,20 +62,18 @@ impl SonataFile {
     }
 
     pub(crate) fn finish(self) -> Result<AtomicFile> {
-        let mut file = FileBuilder::new();
-        file.set_attr("magic", AttrValue::U32(0x0A7A));
-        file.set_attr("version", AttrValue::U32Array(vec![0, 1]));
-        let mut spikes = file.create_group("spikes");
+        let (mut file, mut spikes) = (NewGroup::default(), NewGroup::default());
+        file.put_attribute("magic", NewArray::u32([0x0A7A]).shaped(&[]));
+        file.put_attribute("version", NewArray::u32([0, 1]));
         for Population { name, timestamps, node_ids } in self.populations {
-            let mut group = spikes.create_group(&name);
-            let units = AttrValue::VarLenString("ms".into());
-            group.create_dataset("timestamps").with_f64_data(&timestamps).set_attr("units", units);
-            group.create_dataset("node_ids").with_u64_data(&node_ids);
-            spikes.add_group(group.finish());
+            let mut group = NewGroup::default();
+            group.put("timestamps", NewArray::f64(timestamps).with_attribute("units", NewArray::text("ms")));
+            group.put("node_ids", NewArray::u64(node_ids));
+            spikes.put_group(&name, group);
         }
-        file.add_group(spikes.finish());
+        file.put_group("spikes", spikes);
         let mut draft = AtomicFile::create(&self.path)?;
-        draft.append(&hdf5::finish(file).map_err(writing(&self.path))?)?;
+        draft.append(&file.into_file().map_err(writing(&self.path))?)?;
         Ok(draft)
     }
 }
@@ -92,37 +90,82 @@ pub(crate) fn split_population(path: &Path) -> (&Path, Option<&str>) {
 
 /// The times in ms and the node ids of `population`, or of the file's only one.
 pub(crate) fn parse(bytes: Vec<u8>, population: Option<&str>) -> Result<Vec<(f64, f64)>, String> {
-    hdf5::read(bytes, |root| {
-        let spikes =
-            root.optional_group("spikes")?.ok_or("this HDF5 file has no group `spikes`, as SONATA's have")?;
-        let names = spikes.groups()?;
-        let name = match (population, &names[..]) {
-            // Before SONATA had populations.
-            (None, []) => return columns(&spikes),
-            (None, [only]) => only.as_str(),
-            (Some(name), _) if names.iter().any(|known| known == name) => name,
-            (Some(name), _) => return Err(unknown("population", name, names.iter().map(String::as_str))),
-            (None, [first, ..]) => {
-                let all = crate::names::shorten(&names.join(", "), 200);
-                return Err(format!(
-                    "it holds the populations {all}; choose one by adding `#{first}` to its name"
-                ));
-            }
+    hdf5::read(&bytes, |root| {
+        let spikes = root.optional_group("spikes")?.ok_or_else(|| match crate::nir::is_data_file(root) {
+            true => "this is NIR data, which only a NIR model's --input takes, and only from a plain file",
+            false => "this HDF5 file has no group `spikes`, as SONATA's have",
+        })?;
+        // BMTK writes no population at all where nothing fired.
+        if spikes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let of = |name: &str, group: &Group<'_>| {
+            columns(group).map_err(|fault| format!("population `{name}`: {fault}"))
         };
-        columns(&spikes.group(name)?).map_err(|fault| format!("population `{name}`: {fault}"))
+        if let Some(name) = population
+            && let Some(group) = spikes.optional_group(name)?
+        {
+            return of(name, &group);
+        }
+        let groups = spikes.groups()?;
+        let names = groups.iter().map(|(name, _)| name.as_str());
+        match (population, &groups[..]) {
+            (Some(name), _) => Err(unknown("population", name, names)),
+            // Before SONATA had populations.
+            (None, []) => columns(&spikes),
+            (None, [(name, only)]) if !spikes.has("timestamps") || columns(&spikes) == columns(only) => {
+                of(name, only)
+            }
+            (None, [(name, _)]) => Err(format!(
+                "it holds other spikes beside the population {name}; choose that by adding `#{name}` to its name"
+            )),
+            (None, [(first, _), ..]) => {
+                let all = shorten(&names.collect::<Vec<_>>().join(", "), 200);
+                Err(format!("it holds the populations {all}; choose one by adding `#{first}` to its name"))
+            }
+        }
     })
 }
 
 fn columns(group: &Group<'_>) -> Result<Vec<(f64, f64)>, String> {
-    let ids = group.numbers(if group.has("gids")? { "gids" } else { "node_ids" })?;
-    let times = group.numbers("timestamps")?;
+    if group.is_empty() {
+        return Ok(Vec::new());
+    }
+    let ids = group.numbers(if group.has("gids") { "gids" } else { "node_ids" })?;
+    let timestamps = group.array("timestamps")?;
+    let times = timestamps.times()?;
     if ids.len() != times.len() {
         return Err(format!("there are {} timestamps but {} node ids", times.len(), ids.len()));
     }
-    let to_ms = match group.attribute("timestamps", "units")?.map(|units| units.to_lowercase()).as_deref() {
-        None | Some("ms" | "millisecond" | "milliseconds") => 1.0,
-        Some("s" | "sec" | "second" | "seconds") => 1e3,
-        Some(other) => return Err(format!("the timestamps are in `{other}`; only ms and s are read")),
+    let units = timestamps.attribute("units")?.map(|units| units.texts()).transpose()?.unwrap_or_default();
+    let to_ms: fn(f64) -> f64 = match units.first().map(|units| units.trim().to_lowercase()).as_deref() {
+        None | Some("ms" | "msec" | "millisecond" | "milliseconds") => |time| time,
+        Some("s" | "sec" | "second" | "seconds") => |time| tidy_time(time * 1e3),
+        Some(other) => {
+            return Err(format!("the timestamps are in `{}`; only ms and s are read", shorten(other, 40)));
+        }
     };
-    Ok(times.iter().zip(&ids).map(|(time, &id)| (time * to_ms, id)).collect())
+    Ok(times.iter().zip(&ids).map(|(&time, &id)| (to_ms(time), id)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use lava_core::Record;
+    use lava_core::internal::Recording;
+    use lava_core::internal::shard::Event;
+
+    use super::*;
+
+    #[test]
+    fn several_spikes_of_a_neuron_in_one_step_keep_their_rows() {
+        let mut recording = Recording::spikes(0.5, 2, 2);
+        for (step, index) in [(0, 1), (0, 1), (2, 0)] {
+            recording.push_spike(&Event { step, channel: 0, index, value: 1.0 });
+        }
+        recording.extend_to(3);
+        let (record, file) =
+            (SpikeRecord::take_from(&mut recording).unwrap(), tempfile::NamedTempFile::new().unwrap());
+        write_sonata(&file, [("p", &record)]).unwrap();
+        assert_eq!(crate::data::read_spike_times(&file).unwrap(), [(0.5, 1), (0.5, 1), (1.5, 0)]);
+    }
 }

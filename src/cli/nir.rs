@@ -1,29 +1,31 @@
 //! The arguments that only a NIR model takes.
 
-use std::io::Read;
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
 use lava_core::{Error, Result, ms};
 use lava_io::Experiment;
-use lava_io::nir::{Integration, Model, Reset, Stimulus};
+use lava_io::nir::{Integration, Model, Reset, Stepping, Stimulus};
 
 const HEADING: &str = "NIR models";
 
 #[derive(Args, Default, PartialEq)]
 pub(super) struct NirArgs {
-    /// The time step that the model was trained with [default: the file's, or 0.1]
+    /// The time step that the model was trained with [default: the file's, its data's, or 0.1]
     #[arg(long, value_name = "T", allow_negative_numbers = true, help_heading = HEADING)]
     dt_ms: Option<f64>,
-    /// The data (NPY or CSV) as [steps, …] or [samples, steps, …], or spike times [default: random spikes]
+    /// The data (NPY or CSV) as [steps, …] or [samples, steps, …], spike times, or a NIR data file [default: random spikes]
     #[arg(long = "input", value_name = "[NODE=]FILE", help_heading = HEADING)]
     inputs: Vec<String>,
-    /// What a spike does to the voltage [default: value]
+    /// What a spike does to the voltage [default: value, or subtract for Rockpool]
     #[arg(long, value_enum, help_heading = HEADING)]
     reset: Option<ResetArg>,
     /// The unit of time of I and IF nodes [default: per-step for an IF with r = 1, else per-second]
     #[arg(long, value_enum, help_heading = HEADING)]
     integration: Option<IntegrationArg>,
+    /// How nodes with time constants step; Rockpool's files need its own way to give its spikes [default: euler]
+    #[arg(long, value_enum, help_heading = HEADING)]
+    stepping: Option<SteppingArg>,
     /// Hold each weight in two 8-bit synapses, which brings the chip closer to floating point
     #[arg(long, help_heading = HEADING)]
     fine_weights: bool,
@@ -45,14 +47,16 @@ enum IntegrationArg {
     PerStep,
 }
 
-/// Whether the file is named as a NIR model or starts as an HDF5 file.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum SteppingArg {
+    Euler,
+    Rockpool,
+}
+
+/// Whether the file is named as a NIR model or is an HDF5 file.
 fn is_nir(path: &Path) -> bool {
-    let mut start = [0; 4];
-    // Reading from a pipe would take bytes away from the reader of network files.
-    let is_hdf5 = path.is_file()
-        && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == *b"\x89HDF";
-    is_hdf5 || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nir"))
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nir"))
+        || lava_io::internal::is_hdf5_file(path)
 }
 
 impl NirArgs {
@@ -80,6 +84,9 @@ impl NirArgs {
             Some(IntegrationArg::PerStep) => model.integration(Integration::PerStep),
             None => model,
         };
+        if self.stepping == Some(SteppingArg::Rockpool) {
+            model = model.stepping(Stepping::Rockpool);
+        }
         for input in &self.inputs {
             model = model.input(match input.split_once('=').filter(|_| !Path::new(input).exists()) {
                 Some((node, file)) => Stimulus::read(file)?.to(node),

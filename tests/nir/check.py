@@ -17,7 +17,8 @@ import numpy as np
 from random_graphs import DT, Maker
 from reference import Array, Evaluation
 
-CHIP = str(Path(__file__).resolve().parents[2] / "examples/configs/loihi2.toml")
+ROOT = Path(__file__).resolve().parents[2]
+CHIP = str(ROOT / "examples/configs/loihi2.toml")
 GRAPHS = 60
 # The published models, each with its step in ms and the chance of an input spike in a step.
 PUBLISHED = {"braille_noDelay_bias_zero": (0.1, 0.1), "cnn_sinabs": (1000.0, 0.02)}
@@ -34,6 +35,12 @@ class Desk:
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
         assert done.returncode == 0, f"{arguments}: {done.stderr}"
         return json.loads(done.stdout)
+
+    def refusal(self, *arguments: Any) -> str:
+        command = [str(self.binary), *map(str, arguments)]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
+        assert done.returncode == 2, f"{arguments}: {done.stderr}"
+        return done.stderr
 
     def run(self, model: Any, data: Array, *options: Any) -> Any:
         np.save(self.folder / "data.npy", data)
@@ -103,6 +110,10 @@ def damaged(desk: Desk) -> None:
         file.create_dataset("node/nodes/linear/weight", shape=(1 << 20, 1 << 20), dtype="f4", chunks=(64, 64))
     assert "node `linear`: `weight` declares the shape [1048576, 1048576]" in check()
     with h5py.File(path, "a") as file:
+        del file["node/nodes/linear/type"]
+        file.create_dataset("node/nodes/linear/type", data=np.full(1 << 22, b"a"), compression="gzip")
+    assert "`type` declares the shape [4194304]" in check()
+    with h5py.File(path, "a") as file:
         file["node/nodes/again"] = file["node"]
     assert "nested 32 deep" in check()
     for _ in range(300):
@@ -136,7 +147,18 @@ def exports(desk: Desk) -> None:
         desk.lava("run", "again.nir", "--out=out", "--force", *feeds)
         [sent] = (np.load(path) for path in (desk.folder / "out/outputs").iterdir())
         assert np.allclose(sent.reshape(expected["output"].shape), expected["output"]), seed
-    print(f"nir.read opened {GRAPHS // 2} exports")
+    desk.lava("export", ROOT / "tests/data/faults/nir/idle_source.toml", "--out=idle.nir")
+    assert ("in", "output_in") in nir.read(desk.folder / "idle.nir").edges
+    # More names than one collection of the heap holds, in a file that h5py can go on to change.
+    names = [f"source ü {number:0100}" for number in range(100)] + ["long" * 2000]
+    tables = "".join(f'[process."{name}"]\nkind = "poisson"\nsize = 1\nrate_hz = 1\n' for name in names)
+    (desk.folder / "many.toml").write_text("format = 1\ndt_ms = 1\n" + tables, encoding="utf-8")
+    desk.lava("export", "many.toml", "--out=many.nir")
+    with h5py.File(desk.folder / "many.nir", "a") as file:
+        file["node/metadata/note"] = "changed"
+        file.copy(f"node/nodes/{names[0]}", "node/nodes/copy")
+    assert sorted(nir.read(desk.folder / "many.nir").inputs) == sorted([*names, "copy"])
+    print(f"nir.read opened {GRAPHS // 2 + 2} exports")
 
 
 def sonata(desk: Desk) -> None:

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 use lava::io::data::{read_matrix, read_npy};
-use lava::io::nir::Model;
+use lava::io::nir::{Model, Stepping};
 use lava::prelude::*;
 use serde_json::{Value, json};
 
@@ -91,8 +91,28 @@ fn shared_data_lif_gives_the_spikes_and_voltages_of_norse() -> lava::Result<()> 
             .fold(0.0, f64::max);
         println!("{} {:?}: the voltage is off by at most {error:.1e}", config.backend, config.precision);
         assert!(error < 1e-6 && voltage.len() == 1000);
-        assert_eq!(lif("lif_rockpool.nir")?.run(&config)?.output("output")?.shape(), [1000, 1]);
     }
+    Ok(())
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn shared_data_rockpools_stepping_gives_its_published_spikes() -> lava::Result<()> {
+    let fired = |sent: lava::ndarray::ArrayD<f64>| -> Vec<usize> {
+        sent.iter().zip(0..).filter(|it| *it.0 == 1.0).map(|it| it.1).collect()
+    };
+    let (trace, scratch) = (read_matrix(published("lif_norse.csv"))?, tempfile::tempdir().unwrap());
+    let model = Model::read(published("lif_rockpool.nir"))?.dt(ms(0.1)).input(trace.column(0));
+    assert!(model.run(&RunConfig::cpu())?.warnings().concat().contains("--stepping rockpool"));
+    for config in crate::support::all_configs() {
+        let response = model.clone().stepping(Stepping::Rockpool).run(&config)?;
+        assert_eq!(fired(response.output("output")?), [450, 500, 710, 760]);
+    }
+    let rows: String = trace.column(0).iter().map(|spike| format!("{spike}\n")).collect();
+    std::fs::write(scratch.path().join("input.csv"), rows).unwrap();
+    let options = "--dt-ms 0.1 --input input.csv --stepping rockpool --out out";
+    succeeds(scratch.path(), &format!("run ROOT/../shared/data/nir/lif_rockpool.nir {options}"));
+    assert_eq!(fired(read_npy(scratch.path().join("out/outputs/output.npy"))?), [450, 500, 710, 760]);
     Ok(())
 }
 
@@ -113,13 +133,13 @@ fn shared_data_models_run_on_both_backends() {
     }
 }
 
-/// Runs one of the checks of tests/nir/check.py.
-fn python(arguments: &[&str]) {
+/// Runs one of the checks of a script in tests/nir.
+fn python(script: &str, arguments: &[&str]) {
     let python =
         std::env::var("LAVA_PYTHON").expect("LAVA_PYTHON names a Python that has .ci/requirements.txt");
     let status = Command::new(python)
         .current_dir(ROOT)
-        .args(["-B", "tests/nir/check.py", BINARY])
+        .args(["-B", &format!("tests/nir/{script}.py"), BINARY])
         .args(arguments)
         .status();
     assert!(status.unwrap().success());
@@ -128,29 +148,47 @@ fn python(arguments: &[&str]) {
 #[test]
 #[ignore = "needs Python, and reads ../shared"]
 fn shared_data_networks_equal_numpy_spike_for_spike() {
-    python(&["published", &published("")]);
+    python("check", &["published", &published("")]);
 }
 
 #[test]
 #[ignore = "needs Python"]
 fn random_graphs_equal_numpy() {
-    python(&["graphs"]);
+    python("check", &["graphs"]);
 }
 
 #[test]
 #[ignore = "needs Python"]
 fn damaged_files_get_an_error() {
-    python(&["damaged"]);
+    python("check", &["damaged"]);
 }
 
 #[test]
 #[ignore = "needs Python"]
 fn the_nir_package_reads_our_exports() {
-    python(&["exports"]);
+    python("check", &["exports"]);
 }
 
 #[test]
 #[ignore = "needs Python"]
 fn libsonata_reads_our_spikes_and_we_read_bmtks() {
-    python(&["sonata"]);
+    python("check", &["sonata"]);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn graphs_are_read_however_h5py_stores_them() {
+    python("check_files", &["graphs"]);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn spikes_are_read_however_h5py_stores_them() {
+    python("check_files", &["spikes"]);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_nir_packages_data_files_are_input() {
+    python("check_files", &["data"]);
 }

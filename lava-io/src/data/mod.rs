@@ -24,7 +24,6 @@ pub use idx::read_idx;
 pub use lif_cell::read_lif_cell;
 pub(crate) use matrix::read_array;
 pub use matrix::read_matrix;
-pub(crate) use npy::from_half;
 pub use npy::read_npy;
 pub(crate) use npy_writer::NpyWriter;
 pub use npy_writer::write_npy;

@@ -12,8 +12,8 @@ use super::feed::Feed;
 use super::image::Order;
 use super::linear::Map;
 use super::options::Options;
+use super::pulses::Pulses;
 use super::scaling::{self, Bounds, Range, Scales};
-use super::stimulus::Pulses;
 use super::timing::Timing;
 use crate::Result;
 
@@ -111,14 +111,20 @@ fn population(unit: &Unit, cells: &Cells, order: Order, boosts: &[f64], scales: 
         .input_frac(scales.input_frac)
         .current_frac(scales.current_frac)
         .voltage_frac(scales.voltage_frac);
+    // No Var holds an infinite number, so one that the format has room for stands in.
+    let stand_in = scales.above_thresholds();
+    if cells.get("v_threshold").contains(&f64::INFINITY) {
+        neurons = neurons.infinite_threshold(stand_in);
+    }
     let input_scale: Vec<f64> = boosts.iter().map(|boost| 1.0 / boost).collect();
     let own = cells.values.iter().map(|(var, values)| (*var, values));
     for (var, values) in
         own.chain([("input_scale", &input_scale)]).chain(unit.input.bias.iter().map(|b| ("bias", b)))
     {
+        let held = |value: f64| if var == "v_threshold" && value == f64::INFINITY { stand_in } else { value };
         let values = match values.iter().all(|&value| value == values[0]) {
-            true => Values::Constant(values[0]),
-            false => (0..values.len()).map(|place| values[order.index(place)]).collect(),
+            true => Values::Constant(held(values[0])),
+            false => (0..values.len()).map(|place| held(values[order.index(place)])).collect(),
         };
         neurons.given().set(var, values);
     }

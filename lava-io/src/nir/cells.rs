@@ -5,7 +5,7 @@ use std::iter::repeat;
 use lava_procs::NirModel;
 
 use super::graph::{Neurons, fields};
-use super::options::{Integration, Options, Reset};
+use super::options::{Integration, Options, Reset, Stepping};
 use super::shape::spread;
 
 /// A time constant of this many steps loses nothing in `f64`.
@@ -35,15 +35,31 @@ impl Cells {
     ) -> Result<Self, String> {
         let (model, dt_ms, mut values) = (neurons.model, options.dt_ms, Vec::new());
         for (field, array) in fields(model).iter().zip(&neurons.values) {
-            let unit = if field.is_time() { 1e3 } else { 1.0 };
-            values.push((field.var, spread(field.key, array, shape)?.iter().map(|x| x * unit).collect()));
+            let converted =
+                |&value: &f64| if field.is_time() { time_constant_ms(value, dt_ms) } else { value };
+            values.push((field.var, spread(field.key, array, shape)?.iter().map(converted).collect()));
         }
         let subtracts = options.reset.map_or(neurons.subtracts, |reset| reset == Reset::Subtract);
         let mut cells = Self { model, subtracts, values };
         cells.stop_leaks("tau_mem_ms", "r", dt_ms, notes);
         cells.stop_leaks("tau_syn_ms", "w_in", dt_ms, notes);
+        match (options.stepping, cells.are_rockpools(dt_ms)) {
+            (Stepping::Euler, Some(true)) => {
+                notes.push(
+                    "`r` is as Rockpool writes it; for Rockpool's spikes, give --stepping rockpool".into(),
+                );
+            }
+            (Stepping::Rockpool, Some(false)) => {
+                notes.push(format!("`r` is not what Rockpool writes for steps of {dt_ms} ms; check --dt-ms"));
+            }
+            _ => {}
+        }
+        if options.stepping == Stepping::Rockpool {
+            cells.step_as_rockpool(dt_ms);
+        }
         for (field, (_, values)) in fields(model).iter().zip(&cells.values) {
-            if let Some(index) = values.iter().position(|value| !value.is_finite()) {
+            let never_fires = |value: f64| field.var == "v_threshold" && value == f64::INFINITY;
+            if let Some(index) = values.iter().position(|&value| !(value.is_finite() || never_fires(value))) {
                 return Err(format!("element {index} of `{}` is {}", field.key, values[index]));
             }
             if field.is_time() {
@@ -97,6 +113,39 @@ impl Cells {
         notes.extend(is_clamped.then(|| "negative time constants are taken as no leak at all".into()));
     }
 
+    /// Whether each `r` is τ/dt · exp(−dt/τ), as Rockpool writes it. `None` where that is too near τ/dt to tell.
+    fn are_rockpools(&self, dt_ms: f64) -> Option<bool> {
+        let rates = self.get("tau_mem_ms").iter().map(|tau| dt_ms / tau);
+        let fits = |(rate, r): (f64, &f64)| (r * rate * libm::exp(rate) - 1.0).abs() < 1e-5;
+        match rates.clone().zip(self.get("r")).all(fits) {
+            true => rates.clone().any(|rate| rate > 1e-4).then_some(true),
+            false => Some(false),
+        }
+    }
+
+    /// Gives the neurons the parameters with which Euler's steps are Rockpool's. With k = exp(−dt/τ), a current or an
+    /// `LI` goes to k·(itself + x), and any other voltage to k·v + x. The k that Rockpool puts into every `r` is
+    /// therefore right only for an `LI`.
+    fn step_as_rockpool(&mut self, dt_ms: f64) {
+        let is_filter = self.model == NirModel::Li;
+        for (tau, gain) in [("tau_syn_ms", "w_in"), ("tau_mem_ms", "r")] {
+            for index in 0..self.get(tau).len() {
+                let rate = dt_ms / self.get(tau)[index];
+                // The checks that follow name any other time constant as it was given.
+                if rate > 0.0 && rate.is_finite() {
+                    let (kept, lost) = (libm::exp(-rate), -libm::expm1(-rate));
+                    let added = match gain {
+                        "w_in" => kept,
+                        _ if is_filter => rate,
+                        _ => rate / kept,
+                    };
+                    self.get_mut(tau)[index] = dt_ms / lost;
+                    self.get_mut(gain)[index] *= added / lost;
+                }
+            }
+        }
+    }
+
     fn counts_steps(&self, neurons: &Neurons, options: &Options, notes: &mut Vec<String>) -> bool {
         if let Some(integration) = options.integration {
             return integration == Integration::PerStep;
@@ -109,6 +158,14 @@ impl Cells {
         }
         is_plain
     }
+}
+
+/// One in single precision that is a whole or half number of steps but for its rounding becomes exactly that.
+fn time_constant_ms(seconds: f64, dt_ms: f64) -> f64 {
+    let (given, is_single) = (seconds * 1e3, f64::from(seconds as f32) == seconds);
+    let on_grid = (2.0 * given / dt_ms).round() * dt_ms / 2.0;
+    let is_rounded = (1e-12..=f64::from(f32::EPSILON)).contains(&(on_grid / given - 1.0).abs());
+    if is_single && is_rounded { on_grid } else { given }
 }
 
 fn check_time(key: &str, times_ms: &[f64], dt_ms: f64, notes: &mut Vec<String>) -> Result<(), String> {

@@ -1,12 +1,12 @@
 //! Dissolves nested graphs, and completes a graph as the `nir` package does.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use lava_core::internal::text::unknown;
 
 use super::graph::{Graph, Node};
 
-/// A graph without nested ones, in which each root is an Input and each leaf an Output.
+/// A graph without nested ones, in which the roots are the Inputs and each leaf is an Output.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Flat {
     /// A nested node is called `outer.inner`.
@@ -22,10 +22,15 @@ struct Ends {
     exits: Vec<usize>,
 }
 
+/// What the edges of a graph may name: its own nodes, and as `outer.inner` those of the graphs in it.
+type Scope = BTreeMap<String, Ends>;
+
 impl Flat {
     pub(super) fn of(graph: Graph) -> Result<Self, String> {
         let mut flat = Self::default();
-        flat.absorb(graph, "", &mut HashMap::new())?;
+        let mut depths = Vec::new();
+        flat.absorb(graph, &[], &mut depths)?;
+        flat.rename_namesakes(&depths);
         if flat.nodes.is_empty() {
             return Err("the graph has no nodes".into());
         }
@@ -42,12 +47,39 @@ impl Flat {
                 flat.edges.push((leaf, output));
             }
         }
-        match flat.edges.iter().find(|&&(_, to)| matches!(flat.nodes[to].1, Node::Input(_))) {
-            Some(&(from, to)) => Err(format!(
-                "an edge leads from `{}` into the Input `{}`",
-                flat.nodes[from].0, flat.nodes[to].0
-            )),
-            None => Ok(flat),
+        let entered: HashSet<usize> = flat.edges.iter().map(|edge| edge.1).collect();
+        for node in (0..flat.nodes.len()).filter(|node| entered.contains(node)) {
+            if matches!(flat.nodes[node].1, Node::Input(_)) {
+                flat.sum_behind(node);
+            }
+        }
+        Ok(flat)
+    }
+
+    /// Edges into an Input add to its data, in a node that takes over all its edges.
+    fn sum_behind(&mut self, input: usize) {
+        let sum = self.add_beside(input, "sum", Node::Identity);
+        let ends = self.edges.iter_mut().flat_map(|(from, to)| [from, to]);
+        ends.filter(|end| **end == input).for_each(|end| *end = sum);
+        self.edges.push((input, sum));
+    }
+
+    /// A node may be called `outer.inner` itself. Of such namesakes the least nested keeps the name.
+    fn rename_namesakes(&mut self, depths: &[usize]) {
+        let mut taken: HashSet<String> = self.nodes.iter().map(|(name, _)| name.clone()).collect();
+        let (mut order, mut kept) = (Vec::from_iter(0..depths.len()), HashSet::new());
+        order.sort_by_key(|&node| depths[node]);
+        for node in order {
+            let (name, node) = &mut self.nodes[node];
+            if !kept.insert(name.clone()) {
+                let new = crate::hdf5::group_name(name, |name| taken.contains(name));
+                if matches!(node, Node::Neurons(_)) {
+                    self.warnings
+                        .push(format!("two nodes are called `{name}`, so the nested one becomes `{new}`"));
+                }
+                taken.insert(new.clone());
+                *name = new;
+            }
         }
     }
 
@@ -58,54 +90,56 @@ impl Flat {
         successors
     }
 
+    /// `outer` names the graphs that this one is in, and `depths` gets their number for each node.
     fn absorb(
         &mut self,
         graph: Graph,
-        prefix: &str,
-        names: &mut HashMap<String, Ends>,
-    ) -> Result<Ends, String> {
-        let (first, mut own) = (self.nodes.len(), Ends::default());
+        outer: &[&str],
+        depths: &mut Vec<usize>,
+    ) -> Result<(Ends, Scope), String> {
+        let (first, mut own, mut scope) = (self.nodes.len(), Ends::default(), Scope::new());
+        let prefix: String = outer.iter().map(|name| format!("{name}.")).collect();
         for (name, node) in graph.nodes {
-            let (name, index) = (format!("{prefix}{name}"), self.nodes.len());
+            let index = self.nodes.len();
             own.entries.extend(matches!(node, Node::Input(_)).then_some(index));
             own.exits.extend(matches!(node, Node::Output(_)).then_some(index));
             let ends = if let Node::Graph(inner) = node {
-                self.absorb(inner, &format!("{name}."), names)?
+                let (ends, nested) = self.absorb(inner, &[outer, &[&name]].concat(), depths)?;
+                for (inner, ends) in nested {
+                    scope.entry(format!("{name}.{inner}")).or_insert(ends);
+                }
+                ends
             } else {
-                let is_seam = !prefix.is_empty() && matches!(node, Node::Input(_) | Node::Output(_));
-                self.nodes.push((name.clone(), if is_seam { Node::Identity } else { node }));
+                let is_seam = !outer.is_empty() && matches!(node, Node::Input(_) | Node::Output(_));
+                self.nodes.push((format!("{prefix}{name}"), if is_seam { Node::Identity } else { node }));
+                depths.push(outer.len());
                 Ends { entries: vec![index], exits: vec![index] }
             };
-            if names.insert(name.clone(), ends).is_some() {
-                return Err(format!("two nodes are called `{name}` once nested graphs are dissolved"));
-            }
+            scope.insert(name, ends);
         }
         let mut seen = HashSet::new();
         for (from, to) in graph.edges {
-            let (from, to) = (format!("{prefix}{from}"), format!("{prefix}{to}"));
-            let end = |name: &str, side: fn(&Ends) -> &[usize], what: &str| match names.get(name).map(side) {
+            let end = |name: &str, side: fn(&Ends) -> &[usize], what: &str| match scope.get(name).map(side) {
                 Some(&[only]) => Ok(only),
                 Some(all) => {
                     Err(format!("the graph `{name}` has {} {what}; name one, as `{name}.NODE`", all.len()))
                 }
-                None => Err(unknown("node", name, self.nodes.iter().map(|(name, _)| name.as_str()))),
+                None => Err(unknown("node", name, scope.keys().map(String::as_str))),
             };
             let edge = end(&from, |ends| &ends.exits, "outputs")
                 .and_then(|source| Ok((source, end(&to, |ends| &ends.entries, "inputs")?)))
-                .map_err(|fault| format!("the edge from `{from}` to `{to}`: {fault}"))?;
+                .map_err(|fault| format!("the edge from `{prefix}{from}` to `{prefix}{to}`: {fault}"))?;
             match seen.insert(edge) {
                 true => self.edges.push(edge),
-                false => self
-                    .warnings
-                    .push(format!("the edge from `{from}` to `{to}` is repeated; it counts once")),
+                false => self.warnings.push(format!(
+                    "the edge from `{prefix}{from}` to `{prefix}{to}` is repeated; it counts once"
+                )),
             }
         }
         let loose = self.loose_ends(first);
         let declared_or = |declared: Vec<usize>, loose| if declared.is_empty() { loose } else { declared };
-        Ok(Ends {
-            entries: declared_or(own.entries, loose.entries),
-            exits: declared_or(own.exits, loose.exits),
-        })
+        let (entries, exits) = (declared_or(own.entries, loose.entries), declared_or(own.exits, loose.exits));
+        Ok((Ends { entries, exits }, scope))
     }
 
     /// The nodes from `first` on that no edge enters, and those that none leaves.

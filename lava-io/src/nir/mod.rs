@@ -25,6 +25,7 @@
 mod build;
 mod cells;
 mod circuit;
+mod data_file;
 mod export;
 mod feed;
 mod flat;
@@ -36,6 +37,7 @@ mod matrix;
 mod model;
 mod options;
 mod outputs;
+mod pulses;
 mod read;
 mod response;
 mod samples;
@@ -48,9 +50,10 @@ mod timing;
 mod walk;
 mod write;
 
+pub(crate) use data_file::is_data_file;
 pub use export::{Exported, export};
 pub use model::Model;
-pub use options::{Integration, Reset};
+pub use options::{Integration, Reset, Stepping};
 pub(crate) use outputs::OutputFiles;
 pub use outputs::OutputTotals;
 pub use response::Response;

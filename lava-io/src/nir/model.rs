@@ -13,11 +13,12 @@ use super::circuit::Circuit;
 use super::feed::RANDOM_SHARE;
 use super::flat::Flat;
 use super::graph::{Graph, Node};
-use super::options::{Integration, Options, Reset};
+use super::options::{Integration, Options, Reset, Stepping};
 use super::outputs::OutputLog;
+use super::pulses::Pulses;
 use super::response::Response;
 use super::samples::{Samples, Schedule, View};
-use super::stimulus::{Pulses, Stimulus};
+use super::stimulus::Stimulus;
 use super::timing::Timing;
 use super::{layers, read};
 use crate::fault::in_file;
@@ -38,6 +39,7 @@ pub struct Model {
     dt_ms: Option<f64>,
     reset: Option<Reset>,
     integration: Option<Integration>,
+    stepping: Stepping,
     fine_weights: bool,
     stimuli: Vec<Stimulus>,
     voltages: Vec<String>,
@@ -51,7 +53,7 @@ impl Model {
     /// checked once the model is run.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::of(read::parse(crate::data::read_bytes(path)?).map_err(|fault| in_file(path, fault))?, path)
+        Self::of(read::parse(&crate::data::read_bytes(path)?).map_err(|fault| in_file(path, fault))?, path)
     }
 
     fn of(graph: Graph, path: &Path) -> Result<Self> {
@@ -61,6 +63,7 @@ impl Model {
             flat: Flat::of(graph).map_err(|fault| in_file(path, fault))?,
             reset: None,
             integration: None,
+            stepping: Stepping::Euler,
             fine_weights: false,
             stimuli: Vec::new(),
             voltages: Vec::new(),
@@ -68,7 +71,7 @@ impl Model {
     }
 
     /// Sets the step, which should be the one that the model was trained with. The default is the `dt` in the
-    /// file's metadata, or else 0.1 ms.
+    /// file's metadata, or else that of its data if that is one of NIR's data files, or else 0.1 ms.
     pub fn dt(self, dt: Time) -> Self {
         Self { dt_ms: Some(dt.to_ms(f64::NAN)), ..self }
     }
@@ -81,6 +84,11 @@ impl Model {
     /// Sets how `I` and `IF` nodes integrate. The default is per second, but per step for an `IF` whose `r` is 1.
     pub fn integration(self, integration: Integration) -> Self {
         Self { integration: Some(integration), ..self }
+    }
+
+    /// Sets how the nodes with time constants step. The default is by forward Euler.
+    pub fn stepping(self, stepping: Stepping) -> Self {
+        Self { stepping, ..self }
     }
 
     /// Holds each weight in two 8-bit synapses rather than one, which brings the chip closer to floating point.
@@ -194,7 +202,8 @@ impl Model {
     }
 
     fn options(&self, warnings: &mut Vec<String>) -> Result<Options> {
-        let dt_ms = self.dt_ms.unwrap_or(DEFAULT_DT_MS);
+        let given_ms = self.dt_ms.or_else(|| self.stimuli.iter().find_map(Stimulus::dt_ms));
+        let dt_ms = given_ms.unwrap_or(DEFAULT_DT_MS);
         if !(dt_ms.is_finite() && dt_ms > 0.0) {
             return Err(Error::argument("dt", "the time step must be a positive number of ms"));
         }
@@ -202,14 +211,15 @@ impl Model {
             Node::Neurons(neurons) => neurons.model.integrates(),
             other => matches!(other, Node::Delay(_)),
         };
-        if self.dt_ms.is_none() && self.flat.nodes.iter().any(|(_, node)| keeps_time(node)) {
+        if given_ms.is_none() && self.flat.nodes.iter().any(|(_, node)| keeps_time(node)) {
             warnings.push(format!(
                 "the file gives no time step, so it is {dt_ms} ms; give the model's own with --dt-ms"
             ));
         }
         Ok(Options {
             dt_ms,
-            reset: self.reset,
+            reset: self.reset.or((self.stepping == Stepping::Rockpool).then_some(Reset::Subtract)),
+            stepping: self.stepping,
             integration: self.integration,
             fine_weights: self.fine_weights,
         })
@@ -226,21 +236,26 @@ impl Model {
         let inputs: Vec<usize> = (0..units.len()).filter(|&unit| units[unit].cells.is_none()).collect();
         let names = || inputs.iter().map(|&unit| units[unit].name.as_str());
         let (fault, mut all) = (|reason: String| Error::argument("input", reason), vec![None; units.len()]);
+        let mut fed = Vec::new();
         for stimulus in &self.stimuli {
-            let unit = match (&stimulus.node, &inputs[..]) {
-                (None, &[only]) => only,
-                (None, _) => {
-                    let names = names().collect::<Vec<_>>().join(", ");
-                    return Err(fault(format!(
-                        "the Input nodes are [{names}]; say which the data is for, as NODE=FILE"
-                    )));
-                }
-                (Some(name), _) => match names().position(|known| known == name) {
-                    Some(place) => inputs[place],
-                    None => return Err(fault(unknown("Input node", name, names()))),
-                },
+            let is_fed = |&&unit: &&usize| match &stimulus.node {
+                Some(name) => units[unit].name == *name,
+                None => inputs.len() == 1 || stimulus.names(&units[unit].name),
             };
-            let pulses = stimulus.pulses(&units[unit].name, &units[unit].shape, dt_ms)?;
+            let before = fed.len();
+            fed.extend(inputs.iter().filter(is_fed).map(|&unit| (stimulus, unit)));
+            if fed.len() == before {
+                return Err(fault(match &stimulus.node {
+                    Some(name) => unknown("Input node", name, names()),
+                    None => {
+                        let names = names().collect::<Vec<_>>().join(", ");
+                        format!("the Input nodes are [{names}]; say which the data is for, as NODE=FILE")
+                    }
+                }));
+            }
+        }
+        for (stimulus, unit) in fed {
+            let pulses = stimulus.pulses(&units[unit].name, &units[unit].shape, dt_ms, warnings)?;
             if pulses.steps == 1 && pulses.samples.len() > 1 {
                 warnings.push(format!("the data is read as {} samples of one step", pulses.samples.len()));
             }

@@ -20,11 +20,23 @@ pub enum Integration {
     PerStep,
 }
 
+/// How a step advances the nodes that have time constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stepping {
+    /// By forward Euler, as snnTorch and Norse do: a step keeps `1 − dt/τ` of a state.
+    Euler,
+    /// As Rockpool does, for the files that it writes. A step keeps `exp(−dt/τ)` of a state, and the input is
+    /// weighed as it was before the export. Neurons reset by subtraction unless told otherwise.
+    Rockpool,
+}
+
 /// `None` leaves the choice to each node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Options {
     pub dt_ms: f64,
     pub reset: Option<Reset>,
     pub integration: Option<Integration>,
+    pub stepping: Stepping,
     pub fine_weights: bool,
 }

@@ -5,11 +5,11 @@ use lava_core::internal::text::hint;
 use lava_procs::NirModel;
 use ndarray::{Array4, ArrayD, arr0};
 
-use super::graph::{Conv, Graph, MOST_NODES, NEURON_TYPES, Neurons, Node, fields};
-use crate::hdf5::{self, Group};
+use super::data_file::is_data_file;
+use super::graph::{Conv, Graph, MOST_DEPTH, MOST_NODES, NEURON_TYPES, Neurons, Node, fields};
+use crate::hdf5::{self, Array, Entry, Group};
 use crate::names::shorten;
 
-const MOST_DEPTH: usize = 32;
 const OTHER_TYPES: [&str; 13] = [
     "Input",
     "Output",
@@ -26,9 +26,12 @@ const OTHER_TYPES: [&str; 13] = [
     "NIRGraph",
 ];
 
-pub(super) fn parse(bytes: Vec<u8>) -> Result<Graph, String> {
+pub(super) fn parse(bytes: &[u8]) -> Result<Graph, String> {
     hdf5::read(bytes, |root| {
-        let top = root.optional_group("node")?.ok_or("this HDF5 file has no group `node`, as NIR's have")?;
+        let top = root.optional_group("node")?.ok_or_else(|| match is_data_file(root) {
+            true => "this is NIR data and no graph; give it to a model with --input",
+            false => "this HDF5 file has no group `node`, as NIR's have",
+        })?;
         Ok(match Reader::default().node(&top, 0)? {
             Node::Graph(graph) => graph,
             single => Graph { nodes: vec![("node".into(), single)], ..Graph::default() },
@@ -48,7 +51,7 @@ impl Reader {
         if self.nodes > MOST_NODES || depth > MOST_DEPTH {
             return Err(format!("a file may have {MOST_NODES} nodes, in graphs nested {MOST_DEPTH} deep"));
         }
-        let kind = group.text("type")?;
+        let kind = group.array("type")?.text()?;
         Ok(match kind.as_str() {
             "NIRGraph" => Node::Graph(self.graph(group, depth)?),
             "Input" => Node::Input(shape(group, "shape")?),
@@ -56,7 +59,7 @@ impl Reader {
             "Identity" => Node::Identity,
             "Affine" | "Linear" => Node::Affine { weight: finite(group, "weight")?, bias: bias(group)? },
             "Scale" => Node::Scale(finite(group, "scale")?),
-            "Delay" => Node::Delay(finite(group, "delay")?),
+            "Delay" => Node::Delay(checked(group.array("delay")?.times()?, "delay")?),
             "Conv1d" => Node::Conv(conv(group, 1)?),
             "Conv2d" => Node::Conv(conv(group, 2)?),
             "SumPool2d" | "AvgPool2d" => {
@@ -86,45 +89,48 @@ impl Reader {
 
     fn graph(&mut self, group: &Group<'_>, depth: usize) -> Result<Graph, String> {
         let (members, mut nodes) = (group.optional_group("nodes")?.ok_or("`nodes` is missing")?, Vec::new());
-        for name in members.groups()? {
-            let node = members.group(&name).and_then(|member| self.node(&member, depth + 1));
+        for (name, member) in members.groups()? {
+            let node = self.node(&member, depth + 1);
             let node = node.map_err(|fault| format!("node `{}`: {fault}", shorten(&name, 80)))?;
             nodes.push((name, node));
         }
-        let ends = group.texts("edges")?;
+        let ends = group.array("edges")?.texts()?;
         let (edges, []) = ends.as_chunks::<2>() else {
             return Err("`edges` must hold pairs of names".into());
         };
-        // Metadata is free-form, so an entry that is something else is no fault.
-        let dt = metadata(group)?.and_then(|metadata| metadata.numbers("dt").ok());
+        let dt = metadata(group, "dt")?.filter(|dt| dt.len() == 1 && dt.is_numbers());
+        let dt = dt.map(|dt| dt.times()).transpose()?;
         Ok(Graph {
             nodes,
             edges: edges.iter().map(|[from, to]| (from.clone(), to.clone())).collect(),
-            dt: dt.filter(|dt| dt.len() == 1).map(|dt| dt.sum()).filter(|dt| dt.is_finite() && *dt > 0.0),
+            dt: dt.map(|dt| dt.sum()).filter(|dt| dt.is_finite() && *dt > 0.0),
         })
     }
 }
 
-fn metadata<'a>(group: &Group<'a>) -> Result<Option<Group<'a>>, String> {
-    group.optional_group("metadata")
+/// Metadata is free-form, so an entry that is something else than expected is no fault.
+fn metadata<'a>(group: &Group<'a>, key: &str) -> Result<Option<Array<'a>>, String> {
+    let Some(metadata) = group.optional_group("metadata")? else { return Ok(None) };
+    Ok(if let Some(Entry::Array(array)) = metadata.entry(key)? { Some(array) } else { None })
 }
 
 fn neurons(group: &Group<'_>, model: NirModel) -> Result<Neurons, String> {
     let mut values = Vec::new();
     for field in fields(model) {
         values.push(match field.default {
-            Some(default) if !group.has(field.key)? => arr0(default).into_dyn(),
+            Some(default) if !group.has(field.key) => arr0(default).into_dyn(),
             _ => group.numbers(field.key)?,
         });
     }
-    let metadata = metadata(group)?;
-    let says =
-        |key, word| metadata.as_ref().is_some_and(|data| data.text(key).is_ok_and(|text| text == word));
+    let says = |key, word| match metadata(group, key)?.filter(|it| it.len() == 1 && it.is_text()) {
+        Some(entry) => entry.text().map(|text| text == word),
+        None => Ok(false),
+    };
     Ok(Neurons {
         model,
         values,
-        subtracts: says("reset", "subtract"),
-        per_second: says("r_unit", "per_second"),
+        subtracts: says("reset", "subtract")?,
+        per_second: says("r_unit", "per_second")?,
     })
 }
 
@@ -135,8 +141,8 @@ fn conv(group: &Group<'_>, axes: usize) -> Result<Conv, String> {
         (2, &[outputs, inputs, x, y]) => [outputs, inputs, x, y],
         (_, shape) => return Err(format!("`weight` needs {} axes, but has the shape {shape:?}", axes + 2)),
     };
-    let padding = match group.has("padding")? && group.is_text("padding")? {
-        true => match group.text("padding")?.to_lowercase().as_str() {
+    let padding = match group.has("padding") && group.array("padding")?.is_text() {
+        true => match group.array("padding")?.text()?.to_lowercase().as_str() {
             "same" => None,
             "valid" => Some([0; 2]),
             other => {
@@ -162,11 +168,14 @@ fn conv(group: &Group<'_>, axes: usize) -> Result<Conv, String> {
 }
 
 fn bias(group: &Group<'_>) -> Result<Option<ArrayD<f64>>, String> {
-    group.has("bias")?.then(|| finite(group, "bias")).transpose()
+    group.has("bias").then(|| finite(group, "bias")).transpose()
 }
 
 fn finite(group: &Group<'_>, key: &str) -> Result<ArrayD<f64>, String> {
-    let array = group.numbers(key)?;
+    checked(group.numbers(key)?, key)
+}
+
+fn checked(array: ArrayD<f64>, key: &str) -> Result<ArrayD<f64>, String> {
     match array.iter().enumerate().find(|(_, value)| !value.is_finite()) {
         Some((index, value)) => Err(format!("element {index} of `{key}` is {value}")),
         None if array.is_empty() => Err(format!("`{key}` is empty")),
@@ -175,7 +184,7 @@ fn finite(group: &Group<'_>, key: &str) -> Result<ArrayD<f64>, String> {
 }
 
 fn sizes(group: &Group<'_>, key: &str, least: usize) -> Result<Option<Vec<usize>>, String> {
-    if !group.has(key)? {
+    if !group.has(key) {
         return Ok(None);
     }
     let size = |&size: &f64| match size.fract() == 0.0
@@ -191,9 +200,11 @@ fn sizes(group: &Group<'_>, key: &str, least: usize) -> Result<Option<Vec<usize>
     array.iter().map(size).collect::<Result<_, _>>().map(Some)
 }
 
-/// An empty shape is taken as none.
+/// Exporters that do not know a shape leave it empty, or write 0, −1 or NaN for its axes. It is then inferred.
 fn shape(group: &Group<'_>, key: &str) -> Result<Option<Vec<usize>>, String> {
-    Ok(sizes(group, key, 1)?.filter(|axes| !axes.is_empty()))
+    let Some(Entry::Array(array)) = group.entry(key)? else { return Ok(None) };
+    let is_open = |axis: &f64| [0.0, -1.0].contains(axis) || axis.is_nan();
+    if array.len() == 0 || array.numbers()?.iter().any(is_open) { Ok(None) } else { sizes(group, key, 1) }
 }
 
 /// A size for each of `axes` axes, from one or from one each. An axis that is lacking gets `least`.
@@ -210,7 +221,7 @@ fn pair(group: &Group<'_>, key: &str, axes: usize, least: usize) -> Result<Optio
 }
 
 fn whole(group: &Group<'_>, key: &str) -> Result<Option<i64>, String> {
-    let Some(array) = group.has(key)?.then(|| finite(group, key)).transpose()? else { return Ok(None) };
+    let Some(array) = group.has(key).then(|| finite(group, key)).transpose()? else { return Ok(None) };
     match array.len() == 1 && array.sum().fract() == 0.0 {
         true => Ok(Some(array.sum() as i64)),
         false => Err(format!("`{key}` must be one whole number")),

@@ -21,7 +21,8 @@ pub struct Response {
 }
 
 impl Response {
-    /// The spikes, as 0 and 1, or the values of an Output node.
+    /// The spikes, as 0 and 1, or the values of an Output node. The node's axes of length one are left out: one of
+    /// the shape `[1, 2, 2]` gives `[step, 2, 2]`.
     pub fn output(&self, node: &str) -> Result<ArrayD<f64>> {
         self.array(self.schedule.samples.outputs.iter(), "Output node", node)
     }

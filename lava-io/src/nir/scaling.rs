@@ -23,6 +23,13 @@ pub(super) struct Scales {
     pub voltage_frac: i8,
 }
 
+impl Scales {
+    /// Half the range of the voltage, which the range was chosen to keep every finite threshold under.
+    pub(super) fn above_thresholds(&self) -> f64 {
+        power_of_two(26 - i32::from(self.voltage_frac))
+    }
+}
+
 /// What a unit can send.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Range {
@@ -150,9 +157,9 @@ impl Bounds<'_> {
                 (_, true) => (r[n] * self.dt_ms / tau_mem[n], r[n] * reached(self.dt_ms / tau_mem[n])),
             };
             let (step, mut swing) = (step.abs() * current, total.abs() * current);
-            let level =
-                levels.iter().filter_map(|values| values.get(n)).fold(0.0, |most, x| x.abs().max(most));
-            if model.fires() && level > 0.0 {
+            let own = levels.iter().filter_map(|values| values.get(n));
+            let level = own.clone().filter(|x| x.is_finite()).fold(0.0, |most, x| x.abs().max(most));
+            if model.fires() && level > 0.0 && own.clone().all(|x| x.is_finite()) {
                 swing = swing.min(MOST_SWING * level).max(step);
             }
             peaks.input = peaks.input.max(arriving);

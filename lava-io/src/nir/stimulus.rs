@@ -2,53 +2,56 @@
 
 use std::path::{Path, PathBuf};
 
-use lava_core::{Error, ms};
+use lava_core::Error;
 use ndarray::{ArrayBase, ArrayD, Data, Dimension};
 
+use super::data_file::DataFile;
+use super::pulses::Pulses;
 use super::shape::{elements, squeezed};
-use crate::Result;
-use crate::data::{Series, read_series};
+use crate::data::{Series, read_bytes, read_series};
 use crate::fault::in_file;
+use crate::{Result, hdf5, sonata};
 
 /// The data for an Input node. An array of the shape `[step, …]` or `[sample, step, …]` converts into it, where `…`
 /// is the node's shape, or that laid flat.
 #[derive(Clone, Debug)]
 pub struct Stimulus {
-    series: Series,
+    source: Source,
     path: Option<PathBuf>,
     pub(super) node: Option<String>,
 }
 
+#[derive(Clone, Debug)]
+enum Source {
+    Series(Series),
+    Nir(DataFile),
+}
+
 impl<S: Data<Elem: Into<f64> + Copy>, D: Dimension> From<ArrayBase<S, D>> for Stimulus {
     fn from(array: ArrayBase<S, D>) -> Self {
-        Self { series: Series::Array(array.mapv(Into::into).into_dyn()), path: None, node: None }
+        let source = Source::Series(Series::Array(array.mapv(Into::into).into_dyn()));
+        Self { source, path: None, node: None }
     }
 }
 
-/// An element that is not 0.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Pulse {
-    pub step: u64,
-    pub index: usize,
-    pub value: f64,
-}
-
-/// A stimulus as a node takes it.
-#[derive(Debug)]
-pub(super) struct Pulses {
-    /// The pulses of each sample, by step.
-    pub samples: Vec<Vec<Pulse>>,
-    pub steps: u64,
-    /// Whether the data has an axis for samples.
-    pub is_batch: bool,
-}
-
 impl Stimulus {
-    /// Reads an NPY array, a CSV table with a row for each step, or [spike times](crate::data::read_spike_times)
-    /// under a header.
+    /// Reads an NPY array, a CSV table with a row for each step, [spike times](crate::data::read_spike_times) under a
+    /// header, or a file of `nir.write_data`.
+    ///
+    /// The last gives each Input the observable of the node of its name. A path such as `data.h5#node` or
+    /// `data.h5#node/observable` chooses another.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Ok(Self { series: read_series(path)?, path: Some(path.into()), node: None })
+        let (file, choice) = sonata::split_population(path);
+        let data = match hdf5::is_hdf5_file(file) {
+            true => DataFile::parse(read_bytes(file)?, choice).map_err(|fault| in_file(file, fault))?,
+            false => None,
+        };
+        let source = match data {
+            Some(data) => Source::Nir(data),
+            None => Source::Series(read_series(path)?),
+        };
+        Ok(Self { source, path: Some(path.into()), node: None })
     }
 
     /// Says which Input node it is for, which is needed only if there are several.
@@ -56,11 +59,30 @@ impl Stimulus {
         Self { node: Some(node.into()), ..self }
     }
 
-    pub(super) fn pulses(&self, node: &str, shape: &[usize], dt_ms: f64) -> Result<Pulses> {
-        let pulses = match &self.series {
-            Series::Array(array) => from_array(array, shape),
-            Series::Spikes(spikes) => from_spikes(spikes, elements(shape), dt_ms),
+    /// Whether the data itself says that it is for `node`.
+    pub(super) fn names(&self, node: &str) -> bool {
+        matches!(&self.source, Source::Nir(data) if data.has_node(node))
+    }
+
+    /// The step that the data itself gives.
+    pub(super) fn dt_ms(&self) -> Option<f64> {
+        if let Source::Nir(data) = &self.source { data.dt_ms() } else { None }
+    }
+
+    pub(super) fn pulses(
+        &self,
+        node: &str,
+        shape: &[usize],
+        dt_ms: f64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Pulses> {
+        let mut notes = Vec::new();
+        let pulses = match &self.source {
+            Source::Series(Series::Array(array)) => from_array(array, shape),
+            Source::Series(Series::Spikes(spikes)) => Pulses::of_spikes(spikes, elements(shape), dt_ms),
+            Source::Nir(data) => data.pulses(node, elements(shape), dt_ms, &mut notes),
         };
+        warnings.extend(notes.iter().map(|note| format!("the data for `{node}`: {note}")));
         pulses.map_err(|fault| match &self.path {
             Some(path) => in_file(path, format!("as data for `{node}`: {fault}")),
             None => Error::argument(format!("the data for `{node}`"), fault),
@@ -82,38 +104,13 @@ fn leading<'a>(given: &'a [usize], shape: &[usize]) -> Option<&'a [usize]> {
 }
 
 fn from_array(array: &ArrayD<f64>, shape: &[usize]) -> Result<Pulses, String> {
-    let (samples, steps, is_batch) = match leading(array.shape(), shape) {
-        Some(&[steps]) => (1, steps, false),
-        Some(&[samples, steps]) => (samples, steps, true),
+    match leading(array.shape(), shape) {
+        Some(&[steps]) => Pulses::of_array(array, None, steps),
+        Some(&[samples, steps]) => Pulses::of_array(array, Some(samples), steps),
         _ => {
             let axes = shape.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
             let given = array.shape();
-            return Err(format!("the shape is {given:?}; give [steps, {axes}] or [samples, steps, {axes}]"));
+            Err(format!("the shape is {given:?}; give [steps, {axes}] or [samples, steps, {axes}]"))
         }
-    };
-    if array.is_empty() {
-        return Err(format!("the shape {:?} holds no step", array.shape()));
     }
-    let (size, mut samples) = (elements(shape), vec![Vec::new(); samples]);
-    for (at, &value) in array.iter().enumerate().filter(|(_, value)| **value != 0.0) {
-        let (sample, step, index) = (at / size / steps, (at / size % steps) as u64, at % size);
-        if !value.is_finite() {
-            return Err(format!("element {index} is {value} in step {step} of sample {sample}"));
-        }
-        samples[sample].push(Pulse { step, index, value });
-    }
-    Ok(Pulses { samples, steps: steps as u64, is_batch })
-}
-
-/// Spikes of one neuron in one step add up.
-fn from_spikes(spikes: &[(f64, usize)], size: usize, dt_ms: f64) -> Result<Pulses, String> {
-    if let Some((_, neuron)) = spikes.iter().find(|&&(_, neuron)| neuron >= size) {
-        return Err(format!("there is a spike of neuron {neuron}, but the node has {size}, counted from 0"));
-    }
-    let step = |time| (ms(time).covering_steps(dt_ms) as u64).saturating_sub(1);
-    let mut places: Vec<(u64, usize)> = spikes.iter().map(|&(time, neuron)| (step(time), neuron)).collect();
-    places.sort_unstable();
-    let pulse = |same: &[(u64, usize)]| Pulse { step: same[0].0, index: same[0].1, value: same.len() as f64 };
-    let steps = places.last().map_or(1, |last| last.0 + 1);
-    Ok(Pulses { samples: vec![places.chunk_by(|a, b| a == b).map(pulse).collect()], steps, is_batch: false })
 }

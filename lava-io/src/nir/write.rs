@@ -1,46 +1,45 @@
 //! Writes a [`Graph`] as the `nir` package does.
 
-use hdf5_pure::{FileBuilder, GroupBuilder};
 use ndarray::{ArrayD, Axis, arr0};
 
 use super::graph::{Conv, Graph, NEURON_TYPES, Neurons, Node, fields};
-use crate::hdf5::{self, Put};
+use crate::hdf5::{NewArray, NewGroup};
 
 /// The release of the `nir` package whose layout this is.
 const VERSION: &str = "1.0.8";
 
 pub(super) fn to_bytes(graph: &Graph) -> std::io::Result<Vec<u8>> {
-    let mut file = FileBuilder::new();
-    file.create_dataset("version").with_vlen_strings(&[VERSION]).with_shape(&[]);
-    let mut top = file.create_group("node");
-    let kind = put_graph(&mut top, graph);
-    top.put_text("type", kind);
-    file.add_group(top.finish());
-    hdf5::finish(file)
+    let mut file = NewGroup::default();
+    file.put_text("version", VERSION);
+    file.put_group("node", typed(|group| put_graph(group, graph)));
+    file.into_file()
 }
 
-// Each of these puts a node's fields into its group and returns its type.
+/// The group of a node. `put`, like each function below, puts a node's fields into it and returns its type.
+fn typed(put: impl FnOnce(&mut NewGroup) -> &'static str) -> NewGroup {
+    let mut group = NewGroup::default();
+    let kind = put(&mut group);
+    group.put_text("type", kind);
+    group
+}
 
-fn put_graph(group: &mut GroupBuilder, graph: &Graph) -> &'static str {
-    let mut members = group.create_group("nodes");
+fn put_graph(group: &mut NewGroup, graph: &Graph) -> &'static str {
+    let mut members = NewGroup::default();
     for (name, node) in &graph.nodes {
-        let mut member = members.create_group(name);
-        let kind = put_node(&mut member, node);
-        member.put_text("type", kind);
-        members.add_group(member.finish());
+        members.put_group(name, typed(|group| put_node(group, node)));
     }
-    group.add_group(members.finish());
-    let ends: Vec<&str> = graph.edges.iter().flat_map(|(from, to)| [from.as_str(), to]).collect();
-    group.create_dataset("edges").with_vlen_strings(&ends).with_shape(&[graph.edges.len() as u64, 2]);
+    group.put_group("nodes", members);
+    let ends = graph.edges.iter().flat_map(|(from, to)| [from.as_str(), to]);
+    group.put("edges", NewArray::texts(ends).shaped(&[graph.edges.len(), 2]));
     if let Some(dt) = graph.dt {
-        let mut metadata = group.create_group("metadata");
+        let mut metadata = NewGroup::default();
         metadata.put_numbers("dt", &arr0(dt).into_dyn());
-        group.add_group(metadata.finish());
+        group.put_group("metadata", metadata);
     }
     "NIRGraph"
 }
 
-fn put_node(group: &mut GroupBuilder, node: &Node) -> &'static str {
+fn put_node(group: &mut NewGroup, node: &Node) -> &'static str {
     match node {
         Node::Input(shape) | Node::Output(shape) => {
             shape.iter().for_each(|shape| group.put_sizes("shape", shape));
@@ -78,7 +77,7 @@ fn put_node(group: &mut GroupBuilder, node: &Node) -> &'static str {
     }
 }
 
-fn put_conv(group: &mut GroupBuilder, conv: &Conv) -> &'static str {
+fn put_conv(group: &mut NewGroup, conv: &Conv) -> &'static str {
     let pairs = [
         ("input_shape", conv.input.as_deref()),
         ("stride", Some(&conv.stride[..])),
@@ -100,15 +99,15 @@ fn put_conv(group: &mut GroupBuilder, conv: &Conv) -> &'static str {
     if conv.axes == 1 { "Conv1d" } else { "Conv2d" }
 }
 
-fn put_neurons(group: &mut GroupBuilder, neurons: &Neurons) -> &'static str {
+fn put_neurons(group: &mut NewGroup, neurons: &Neurons) -> &'static str {
     for (field, values) in fields(neurons.model).iter().zip(&neurons.values) {
         group.put_numbers(field.key, values);
     }
     if neurons.subtracts || neurons.per_second {
-        let mut metadata = group.create_group("metadata");
+        let mut metadata = NewGroup::default();
         let notes = [(neurons.subtracts, "reset", "subtract"), (neurons.per_second, "r_unit", "per_second")];
         notes.iter().filter(|note| note.0).for_each(|(_, key, word)| metadata.put_text(key, word));
-        group.add_group(metadata.finish());
+        group.put_group("metadata", metadata);
     }
     NEURON_TYPES.iter().find(|(_, model)| *model == neurons.model).map_or("Identity", |(name, _)| name)
 }

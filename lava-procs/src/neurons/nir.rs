@@ -115,6 +115,8 @@ lava_core::neuron! {
             current_frac: i8 = 12;
             /// In fixed point, the fractional bits among the voltage's 28. A graded spike has 4 fewer of each.
             voltage_frac: i8 = 16;
+            /// A neuron whose `v_threshold` is this or more never fires, however high its voltage. By default there is none.
+            infinite_threshold: f64 = f64::INFINITY;
         }
         inputs {
             /// The input is `a_in · input_scale + bias`.
@@ -179,6 +181,9 @@ lava_core::neuron! {
             n.v = if n.model.integrates() { n.v + arriving } else { arriving };
         }
         let (mut fired, mut sent) = (n.v.gt(n.v_threshold), n.v);
+        if n.model.fires() && n.infinite_threshold.is_finite() {
+            fired = fired & n.v_threshold.lt(n.infinite_threshold);
+        }
         if n.model.fires() && n.model.integrates() {
             n.v.set_where(fired, if n.subtract { n.v - (n.v_threshold - n.v_reset) } else { n.v_reset });
         }
@@ -196,7 +201,7 @@ pub(super) fn kind() -> Kind {
     Kind::neuron::<NirNeuron>("nir")
 }
 
-/// Its model, whether it subtracts, and its period: what an export needs besides its Vars.
-pub fn nir_behaviour(neuron: &NirNeuron) -> (NirModel, bool, i8) {
-    (neuron.model, neuron.subtract, neuron.period)
+/// Its model, whether it subtracts, its period and its infinite threshold: what an export needs besides its Vars.
+pub fn nir_behaviour(neuron: &NirNeuron) -> (NirModel, bool, i8, f64) {
+    (neuron.model, neuron.subtract, neuron.period, neuron.infinite_threshold)
 }

@@ -55,6 +55,13 @@ pub(super) fn graph(
         let name = if outputs.len() == 1 { "output".into() } else { format!("{}_output", parts[part].name) };
         emitter.add(&name, Node::Output(Some(emitter.shape(part))), Some(emitter.names[part].clone()));
     }
+    // The `nir` package needs an edge from an Input to start from. It would add these Outputs itself.
+    for part in (0..parts.len()).filter(|&part| parts[part].population.is_none()) {
+        let name = emitter.names[part].clone();
+        if emitter.graph.edges.iter().all(|(from, _)| *from != name) {
+            emitter.add(&format!("output_{name}"), Node::Output(Some(emitter.shape(part))), Some(name));
+        }
+    }
     let delays = emitter.graph.nodes.iter().filter(|(_, node)| matches!(node, Node::Delay(_))).count();
     if delays > 0 {
         warnings.push(format!(

@@ -83,11 +83,15 @@ impl Vars<'_> {
     }
 
     fn nir(&self, neuron: &NirNeuron) -> Result<Population> {
-        let ((model, subtracts, period), waits) = (nir_behaviour(neuron), self.get("wait"));
+        let ((model, subtracts, period, infinite), waits) = (nir_behaviour(neuron), self.get("wait"));
         if period != 0 && waits.iter().any(|&wait| wait != waits[0]) {
             return self.refuse("its neurons `wait` for different times");
         }
-        let values = fields(model).iter().map(|field| (field.var, self.get(field.var))).collect();
+        let values = |var| {
+            let meant = |value| if var == "v_threshold" && value >= infinite { f64::INFINITY } else { value };
+            (var, self.get(var).into_iter().map(meant).collect())
+        };
+        let values = fields(model).iter().map(|field| values(field.var)).collect();
         let (cells, bias) =
             (Cells { model, subtracts: subtracts && model.fires(), values }, self.get("bias"));
         // Neurons that rest until something reaches them keep a `wait` without being made to.

@@ -1,21 +1,19 @@
 //! Old, unsupported and damaged files, and data that does not fit.
 
-use hdf5_pure::{FileBuilder, GroupBuilder};
 use lava_core::ms;
 use ndarray::array;
 
 use super::*;
-use crate::hdf5::Put;
+use crate::hdf5::NewGroup;
 use crate::nir::graph::Conv;
 
 /// A file of one node, as the `nir` package writes when given no graph.
-fn single(kind: &str, fill: impl FnOnce(&mut GroupBuilder)) -> Result<Model> {
-    let mut file = FileBuilder::new();
-    let mut node = file.create_group("node");
+fn single(kind: &str, fill: impl FnOnce(&mut NewGroup)) -> Result<Model> {
+    let (mut file, mut node) = (NewGroup::default(), NewGroup::default());
     node.put_text("type", kind);
     fill(&mut node);
-    file.add_group(node.finish());
-    read(&file.finish().unwrap())
+    file.put_group("node", node);
+    read(&file.into_file().unwrap())
 }
 
 #[test]
@@ -24,23 +22,11 @@ fn an_old_file_has_no_reset_and_no_input_weight() {
         for (key, value) in
             [("tau_syn", 1e-3), ("tau_mem", 2e-3), ("r", 2.0), ("v_leak", 0.0), ("v_threshold", 1.25)]
         {
-            node.create_dataset(key).with_f32_data(&[value]);
+            node.put_numbers(key, &array![value as f32].mapv(f64::from).into_dyn());
         }
     });
     let response = old.unwrap().dt(ms(1.0)).input(array![1, 1, 1, 1]).run(&RunConfig::cpu()).unwrap();
     assert_eq!(response.output("output_node").unwrap(), array![[0.0], [1.0], [0.0], [1.0]].into_dyn());
-}
-
-#[test]
-fn half_precision_is_read() {
-    let mut half = hdf5_pure::make_f32_type();
-    if let hdf5_pure::Datatype::FloatingPoint { size, .. } = &mut half {
-        *size = 2;
-    }
-    let bytes = [0x3e00_u16, 0xc000].map(u16::to_le_bytes).concat();
-    let scale = single("Scale", |node| _ = node.create_dataset("scale").with_raw_data(half, bytes, 2));
-    let response = scale.unwrap().input(array![[1, 1]]).run(&RunConfig::cpu()).unwrap();
-    assert_eq!(response.output("output_node").unwrap(), array![[1.5, -2.0]].into_dyn());
 }
 
 #[test]
@@ -68,7 +54,7 @@ fn a_bad_node_is_named_with_its_fault() {
         (neurons(NirModel::Li, &[0.0, 1.0, 0.0]), "node `a`: `tau` is 0 ms"),
         (neurons(NirModel::Li, &[1e-4, 1.0, 0.0]), "give a smaller --dt-ms"),
         (Node::Pool { kernel: [2; 2], stride: [0; 2], padding: [0; 2], average: true }, "`stride` holds 0"),
-        (Node::Input(Some(vec![2])), "into the Input `a`"),
+        (threshold(f64::NEG_INFINITY), "node `a`: element 0 of `threshold` is -inf"),
         (Node::Output(Some(vec![3])), "node `a`: it declares the shape [3]"),
     ];
     for (node, words) in faults {
@@ -109,16 +95,6 @@ fn a_few_numbers_cannot_ask_for_a_vast_kernel() {
 }
 
 #[test]
-fn packed_texts_count_at_their_size_in_memory() {
-    let (count, mut file) = (1 << 18, FileBuilder::new());
-    let mut node = file.create_group("node");
-    let texts = node.create_dataset("type").with_ascii_strings(&vec!["a"; count]).unwrap();
-    texts.with_chunks(&[count as u64]).with_deflate(6);
-    file.add_group(node.finish());
-    assert_says(read(&file.finish().unwrap()), "more than the file can hold");
-}
-
-#[test]
 fn a_file_that_is_cut_short_or_something_else_is_refused() {
     let bytes = write::to_bytes(&chain(&[1], [threshold(0.5)])).unwrap();
     for length in [8, 100, bytes.len() / 2] {
@@ -126,7 +102,7 @@ fn a_file_that_is_cut_short_or_something_else_is_refused() {
     }
     assert_says(read(b""), "not an HDF5 file");
     assert_says(read(b"version https://git-lfs"), "git lfs pull");
-    assert_says(read(&FileBuilder::new().finish().unwrap()), "no group `node`");
+    assert_says(read(&NewGroup::default().into_file().unwrap()), "no group `node`");
 }
 
 #[test]
@@ -146,4 +122,21 @@ fn data_that_does_not_fit_is_refused() {
         model(&chain(&[1], [threshold(0.5)])).input(Array2::<f64>::ones((9, 3))).experiment(),
         "[9, 3]",
     );
+}
+
+#[test]
+fn a_nested_node_gives_way_to_its_namesake() {
+    let inner = Node::Graph(between(&[1], [("a", threshold(1.5))], "in a out"));
+    let nodes = [("g", inner), ("g.a", threshold(0.5))];
+    let model = model(&between(&[1], nodes, "in g out, in g.a out")).input(array![1, 2]);
+    let response = model.run(&RunConfig::cpu()).unwrap();
+    assert_eq!(["g.a", "g.a_2"].map(|node| response.spikes(node).unwrap().sum()), [2.0, 1.0]);
+    assert_eq!(response.output("out").unwrap(), array![[1.0], [2.0]].into_dyn());
+    assert!(response.warnings()[0].contains("the nested one becomes `g.a_2`"));
+}
+
+#[test]
+fn a_linear_loop_through_an_input_accumulates() {
+    let graph = between(&[1], [("a", linear(array![[0.5]]))], "in a in, in out");
+    check(&graph, array![4, 0, 1], &[4, 2, 2]);
 }

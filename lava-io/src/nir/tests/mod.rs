@@ -1,5 +1,6 @@
 //! Small graphs, written to files and read back, against values from hand arithmetic. Steps are 1 ms.
 
+mod data;
 mod exports;
 mod faults;
 mod linear;
