@@ -29,6 +29,7 @@ pub use crate::neuron::fixed::MAX_ELAPSED;
 pub use crate::neuron::format::{binary_exponent, power_of_two};
 pub use crate::random::DrawKey;
 pub use crate::rounding::tidy;
+pub use crate::units::Float32;
 
 use crate::neuron::{Given, Layout, Neuron};
 use crate::{Error, Process, Shape};
