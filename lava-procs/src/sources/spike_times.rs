@@ -9,8 +9,11 @@ use lava_core::{
 
 /// Sends each spike in the step that covers its time, counted from the last reset.
 ///
-/// Step n covers the times above n·dt up to (n + 1)·dt, and step 0 covers 0 too. Spikes of one source in one step
-/// add up, and a binary connection takes them as one.
+/// Step n covers the times above n·dt up to (n + 1)·dt, and step 0 covers 0 too. A time that only rounding
+/// errors put past the end of a step belongs to that step; see [`Time`].
+///
+/// Several spikes of one source in one step all arrive, and are all recorded. Graded payloads, which are those other
+/// than 1, add up within a step.
 ///
 /// ```
 /// # use lava_core::ms;
@@ -85,10 +88,13 @@ impl Step for Playback {
     fn step(&mut self, context: &mut Context<'_>) -> Result<(), Failure> {
         let now = context.step();
         let coming = &self.spikes[self.spikes.partition_point(|&(step, ..)| step < now)..];
-        coming
-            .iter()
-            .take_while(|&&(step, ..)| step == now)
-            .for_each(|&(_, source, payload)| context.send(self.s_out, source, payload));
+        for &(_, source, payload) in coming.iter().take_while(|&&(step, ..)| step == now) {
+            if payload == 1.0 {
+                context.fire(self.s_out, source);
+            } else {
+                context.send(self.s_out, source, payload);
+            }
+        }
         Ok(())
     }
 
