@@ -16,6 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         accepted(Stimulus::read(&path));
         for user in [
             "process.a = { kind = 'spike_array', data = 'data.npy' }",
+            "process.a = { kind = 'spike_times', file = { path = 'data.npy', time_unit = 's' } }",
             "process.a = { kind = 'lif', size = 2, vth = { file = 'data.npy' } }",
             "process.a = { kind = 'lif', size = 2 }\nconnect = [{ from = 'a', to = 'a', file = 'data.npy' }]",
             "process.a = { kind = 'lif', size = [2, 2, 1] }

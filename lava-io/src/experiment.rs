@@ -21,6 +21,8 @@ pub struct Experiment {
     pub(crate) spikes: Vec<SpikeLog>,
     pub(crate) traces: Vec<TraceLog>,
     pub(crate) source: Option<Source>,
+    /// What the readers of its data files had to assume.
+    pub(crate) file_warnings: Vec<String>,
     pub(crate) read_time: Duration,
     /// Set if it is that of a NIR model.
     pub(crate) samples: Option<Samples>,
@@ -51,6 +53,7 @@ impl Experiment {
             spikes: Vec::new(),
             traces: Vec::new(),
             source: None,
+            file_warnings: Vec::new(),
             read_time: Duration::ZERO,
             samples: None,
         }

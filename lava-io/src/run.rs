@@ -57,8 +57,9 @@ impl Experiment {
         [self.file_warnings(), simulation.warnings()].concat()
     }
 
-    fn file_warnings(&self) -> Vec<String> {
-        self.samples.iter().flat_map(|samples| samples.warnings.clone()).collect()
+    pub(crate) fn file_warnings(&self) -> Vec<String> {
+        let of_samples = self.samples.iter().flat_map(|samples| &samples.warnings);
+        of_samples.chain(&self.file_warnings).cloned().collect()
     }
 
     /// How the samples of a NIR model are run.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use ndarray::ArrayD;
 
 use super::keys::Place;
-use crate::internal::document::{Item, Value};
+use crate::internal::document::{Extent, Item, Value};
 use crate::internal::text::unknown;
 use crate::{Result, Shape, Values};
 
@@ -21,6 +21,8 @@ use crate::{Result, Shape, Values};
 /// | [`Shape`] | a size, or a list of axes |
 /// | [`Values`] | a number, a list, `{ uniform = [low, high] }`, `{ normal = [mean, sd] }` or `{ file = "path" }` |
 /// | `ArrayD<f64>` | nested lists, or the path of a CSV or NPY file |
+///
+/// In place of the path of a data file, a table such as `{ path = "v.csv", header = true }` also says how to read it.
 pub trait FromKey: Sized {
     #[doc(hidden)]
     fn from_item(item: &Item, place: Place<'_>) -> Result<Self>;
@@ -72,11 +74,7 @@ impl FromKey for String {
 
 impl FromKey for PathBuf {
     fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
-        let given = String::from_item(item, place)?;
-        let beside = |name: &str| place.origin().path.parent().unwrap_or("".as_ref()).join(name);
-        // A file written on Windows may part its folders with backslashes.
-        let portable = beside(&given.replace('\\', "/"));
-        Ok(if portable.exists() { portable } else { beside(&given) })
+        Ok(place.origin().beside(&String::from_item(item, place)?))
     }
 }
 
@@ -127,6 +125,13 @@ impl FromKey for Values {
         match &item.value {
             Value::Whole(_) | Value::Number(_) => f64::from_item(item, place).map(Self::Constant),
             Value::List(_) => ArrayD::from_item(item, place).map(Self::from),
+            table if table.names_a_file() => {
+                let array = place.read_array(item, Extent::Whole)?;
+                Ok(match array.as_slice() {
+                    Some(&[for_all]) => Self::Constant(for_all),
+                    _ => array.into(),
+                })
+            }
             Value::Table(entries) => match entries.as_slice() {
                 [(form, item)] => match form.as_str() {
                     "uniform" => pair(item, place).map(|[low, high]| Self::Uniform { low, high }),
@@ -143,9 +148,8 @@ impl FromKey for Values {
 
 impl FromKey for ArrayD<f64> {
     fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
-        if let Value::Text(_) = item.value {
-            let path = PathBuf::from_item(item, place)?;
-            return (place.origin().read_array)(&path).map_err(|error| place.fault(item.line, error));
+        if let Value::Text(_) | Value::Table(_) = item.value {
+            return place.read_array(item, Extent::Row);
         }
         let (mut shape, mut level) = (Vec::new(), vec![item]);
         while let Some(Item { value: Value::List(first), .. }) = level.first() {

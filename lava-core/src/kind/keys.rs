@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 
-use crate::internal::document::{Item, Origin, Value};
+use ndarray::ArrayD;
+
+use crate::internal::document::{Extent, Item, Origin, Value};
 use crate::internal::text::unknown;
 use crate::{Error, Result, Shape};
 
@@ -49,7 +51,7 @@ impl<'a> Keys<'a> {
     /// The table that `key` holds, if it is given. Any key of it that is not `known` is an error.
     pub fn table(&self, key: &str, known: &[&str]) -> Result<Option<Self>> {
         let Some(item) = self.item(key) else { return Ok(None) };
-        let table = Self::new(self.origin, format!("{}, `{key}`", self.owner), item)?;
+        let table = self.within(key, item)?;
         table.allow_only(known.iter().copied()).map(|()| Some(table))
     }
 
@@ -63,10 +65,10 @@ impl<'a> Keys<'a> {
         self.item(key).is_some()
     }
 
-    /// The spikes in the file that `key` names, as `(time in ms, neuron)`.
+    /// The spikes in the file that `key` names, as `(time in ms, neuron)`. Its value is a path, or a table such as
+    /// `{ path = "spikes.csv", header = false }` that also says how to read the file.
     pub fn spike_file(&self, key: &str) -> Result<Vec<(f64, usize)>> {
-        let path: std::path::PathBuf = self.require(key)?;
-        (self.origin.read_spike_times)(&path).map_err(|error| self.invalid(key, error))
+        (self.origin.read_spike_times)(self, key, self.item(key).ok_or_else(|| self.missing(key))?)
     }
 
     /// The error for `key`.
@@ -89,6 +91,9 @@ impl<'a> Keys<'a> {
 #[allow(missing_docs)]
 pub trait FileTable<'a>: Sized {
     fn new(origin: &'a Origin, owner: String, item: &'a Item) -> Result<Self>;
+    fn origin(&self) -> &'a Origin;
+    /// `item`, which is a table somewhere under `key`.
+    fn within(&self, key: &str, item: &'a Item) -> Result<Self>;
     fn entries(&self) -> &'a [(String, Item)];
     fn item(&self, key: &str) -> Option<&'a Item>;
     /// The error for the table as a whole.
@@ -104,6 +109,14 @@ impl<'a> FileTable<'a> for Keys<'a> {
             Value::Table(entries) => Ok(Self { entries, ..keys }),
             other => Err(keys.fault(format!("expected a table of keys, found {}", other.describe()))),
         }
+    }
+
+    fn origin(&self) -> &'a Origin {
+        self.origin
+    }
+
+    fn within(&self, key: &str, item: &'a Item) -> Result<Self> {
+        Self::new(self.origin, format!("{}, `{key}`", self.owner), item)
     }
 
     fn entries(&self) -> &'a [(String, Item)] {
@@ -136,6 +149,11 @@ pub struct Place<'a> {
 impl Place<'_> {
     pub(super) fn origin(&self) -> &Origin {
         self.keys.origin
+    }
+
+    /// The array in the data file that `item` names.
+    pub(super) fn read_array(self, item: &Item, extent: Extent) -> Result<ArrayD<f64>> {
+        (self.origin().read_array)(self.keys, self.key, item, extent)
     }
 
     pub(super) fn fault(self, line: usize, reason: impl Display) -> Error {

@@ -6,7 +6,7 @@ use std::path::Path;
 use lava_procs::LifCell;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
-use super::{cells, read_bytes};
+use super::{read_bytes, text};
 use crate::Result;
 use crate::fault::{at_line, in_file};
 use crate::names::shorten;
@@ -18,7 +18,7 @@ use crate::names::shorten;
 /// The file is no such object, or a name is unknown, repeated or missing, or no cell can have its value.
 pub fn read_lif_cell(path: impl AsRef<Path>) -> Result<LifCell> {
     let path = path.as_ref();
-    let text = cells::decode(&read_bytes(path)?).map_err(|fault| in_file(path, fault))?;
+    let text = text::decode(&read_bytes(path)?).map_err(|fault| in_file(path, fault))?;
     let Parameters(parameters) = serde_json::from_str(&text).map_err(|error| {
         let message = error.to_string();
         let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |(reason, _)| reason);

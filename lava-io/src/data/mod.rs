@@ -2,58 +2,82 @@
 //!
 //! The format is told from the content, not the name. Text may be UTF-8, UTF-16 or a legacy code page; cells may be
 //! parted by commas, semicolons, tabs or spaces; numbers may have decimal commas; titles, comments and blank rows are
-//! passed over. A file that could mean two things is refused with the reason.
+//! passed over. A file that could mean two things is refused, or read with a warning, and a [`DataFile`] says
+//! which is meant.
 
-mod cells;
+mod file;
+mod grid;
 mod idx;
 mod lif_cell;
 mod matrix;
 mod npy;
 mod npy_writer;
-mod number;
 mod series;
 mod spikes;
 mod synapses;
-mod table;
 #[cfg(test)]
 mod tests;
+mod text;
+mod trains;
 
 use std::path::Path;
 
+pub(crate) use file::KEYS;
+pub use file::{DataFile, Loaded};
 pub use idx::read_idx;
 pub use lif_cell::read_lif_cell;
-pub(crate) use matrix::read_array;
 pub use matrix::read_matrix;
 pub use npy::read_npy;
 pub(crate) use npy_writer::NpyWriter;
 pub use npy_writer::write_npy;
 pub(crate) use series::{Series, read_series};
 pub use spikes::read_spike_times;
-pub(crate) use synapses::{Layout, Wiring, read_wiring};
+pub(crate) use synapses::{Layout, Wiring};
 pub use synapses::{SynapseList, read_synapses};
+pub(crate) use text::Fits;
 
-use crate::Result;
 use crate::fault::in_file;
 pub use crate::sonata::write_sonata;
+use crate::{Result, hdf5};
 
 /// What a data file holds, told from its first bytes.
 enum Content {
-    Array(ndarray::ArrayD<f64>),
+    Array(ndarray::ArrayD<f64>, grid::Stored),
+    Hdf5(Vec<u8>),
     /// With `\n` for every kind of line end.
     Text(String),
 }
 
 impl Content {
-    fn read(path: &Path) -> Result<Self> {
-        Self::parse(path, &read_bytes(path)?)
+    /// Also checks that what the user says about the file suits its format.
+    fn read(file: &DataFile) -> Result<Self> {
+        const OF_TEXT: [&str; 5] = ["header", "separator", "decimal", "comments", "sample"];
+        let bytes = read_bytes(&file.path)?;
+        if !bytes.starts_with(npy::MAGIC) && is_hdf5(&bytes) {
+            file.check(&[&OF_TEXT[..], &["columns", "time_unit"]].concat(), "an HDF5 file")?;
+            Ok(Self::Hdf5(bytes))
+        } else if bytes.starts_with(npy::MAGIC)
+            || file.path.extension().is_some_and(|extension| extension == "npy")
+        {
+            file.check(&[&OF_TEXT[..], &["population"]].concat(), "an NPY file")?;
+            npy::parse(&bytes)
+                .map(|(array, stored)| Self::Array(array, stored))
+                .map_err(|fault| file.fault(fault))
+        } else {
+            file.check(&[], "text")?;
+            text::decode(&bytes).map(Self::Text).map_err(|fault| file.fault(fault))
+        }
     }
 
-    fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
-        if bytes.starts_with(npy::MAGIC) || path.extension().is_some_and(|extension| extension == "npy") {
-            return npy::parse(bytes).map(Self::Array).map_err(|fault| in_file(path, fault));
-        }
-        cells::decode(bytes).map(Self::Text).map_err(|fault| in_file(path, fault))
+    fn not_hdf5(file: &DataFile) -> lava_core::Error {
+        file.fault("this is an HDF5 file, from which only spike times are read: save the array as NPY or CSV")
     }
+}
+
+/// HDF5 may begin after a block of the user's own, which is 512 bytes long, or that doubled any number of times.
+fn is_hdf5(bytes: &[u8]) -> bool {
+    let starts = [0].into_iter().chain((9..usize::BITS).map(|power| 1 << power));
+    starts.map_while(|start| bytes.get(start..)).any(|rest| rest.starts_with(hdf5::MAGIC))
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 
+use super::grid::Stored;
 use crate::Result;
 use crate::fault::in_file;
 use crate::names::shorten;
@@ -13,10 +14,10 @@ pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// Reads an NPY file of booleans, integers or floats of up to 64 bits. The result is in row-major order.
 pub fn read_npy(path: impl AsRef<Path>) -> Result<ArrayD<f64>> {
     let path = path.as_ref();
-    parse(&super::read_bytes(path)?).map_err(|fault| in_file(path, fault))
+    parse(&super::read_bytes(path)?).map(|(array, _)| array).map_err(|fault| in_file(path, fault))
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<ArrayD<f64>, String> {
+pub(super) fn parse(bytes: &[u8]) -> Result<(ArrayD<f64>, Stored), String> {
     if bytes.starts_with(b"PK") {
         return Err("this is an NPZ archive: save the one array with numpy.save".into());
     }
@@ -53,13 +54,14 @@ pub(super) fn parse(bytes: &[u8]) -> Result<ArrayD<f64>, String> {
     }
     let values = data.chunks_exact(element.size).map(|bytes| element.value(bytes)).collect();
     let array = ArrayD::from_shape_vec(IxDyn(&shape).set_f(fortran), values).map_err(|_| damaged())?;
-    Ok(if fortran { array.as_standard_layout().into_owned() } else { array })
+    Ok((if fortran { array.as_standard_layout().into_owned() } else { array }, element.stored))
 }
 
 #[derive(Clone, Copy)]
 struct Element {
     big_endian: bool,
     size: usize,
+    stored: Stored,
     from_bits: fn(u64) -> f64,
 }
 
@@ -85,7 +87,12 @@ impl Element {
                 ));
             }
         };
-        Ok(Self { big_endian: name.starts_with('>'), size, from_bits })
+        let stored = match size {
+            2 if name.contains('f') => Stored::Half,
+            4 if name.contains('f') => Stored::Single,
+            _ => Stored::Unknown,
+        };
+        Ok(Self { big_endian: name.starts_with('>'), size, stored, from_bits })
     }
 
     fn value(self, bytes: &[u8]) -> f64 {

@@ -1,6 +1,5 @@
 use ndarray::array;
 
-use super::synapses::{Layout, Wiring, read_wiring};
 use super::*;
 
 fn with_file<T>(contents: impl AsRef<[u8]>, read: impl FnOnce(&Path) -> Result<T>) -> Result<T, String> {
@@ -81,7 +80,7 @@ fn faults_and_ambiguities_in_spike_files_are_named() {
     assert_fault(spikes("1,0\n-2,1\n"), "data:2: column 1: a spike cannot be at time -2");
     assert_fault(spikes("0,1.5\n1,2.5\n"), "without a header the columns are");
     assert_fault(spikes("a,b\n1,2\n"), "does not say which column is which");
-    assert_fault(spikes("time_us,neuron\n1,2\n"), "no column is named `time_ms`");
+    assert_fault(spikes("time_min,neuron\n1,2\n"), "no column is named `time_ms`");
     assert_fault(spikes("time_ms,neuron\n1,5,0\n"), "decimal commas");
     assert_fault(spikes("time_ms;neuron\n1,5;0\n2.5;1\n"), "`1,5` has a decimal comma, but `2.5` on line 3");
     assert_fault(spikes("time_ms\tneuron\n1,234\t0\n"), "decimal mark or a thousands separator");
@@ -109,7 +108,9 @@ fn matrices_lose_their_labels() {
 
 #[test]
 fn lists_are_told_from_matrices() {
-    let wiring = |text: &str, shape, layout| with_file(text, |path| read_wiring(path, shape, layout));
+    let wiring = |text: &str, shape, layout| {
+        with_file(text, |path| DataFile::new(path).wiring(shape, layout).map(|wiring| wiring.data))
+    };
     let list =
         SynapseList { pre: vec![0, 2], post: vec![1, 0], weight: Some(vec![0.5, -2.0]), delay_ms: None };
     for text in ["0,1,0.5\n2,0,-2\n", "Target;Source;Weight\n1;0;0,5\n0;2;-2\n"] {

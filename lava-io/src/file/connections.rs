@@ -1,16 +1,16 @@
 //! The kinds of connection, and the keys that they share.
 
-use std::path::PathBuf;
-
 use lava_core::internal::FileTable;
+use lava_core::internal::document::Value;
 use lava_core::model::{SignMode, WeightFormat};
 use lava_core::{Delays, Format, Keys, Kind, Shape, Values, ms};
 use lava_procs::{ConvConn, DenseConn, SparseConn};
 use ndarray::{Array2, ArrayD, Ix2, Ix4};
 
+use super::data_files::load;
 use super::learning::MaybeLearning;
 use crate::Result;
-use crate::data::{Layout, Wiring, read_wiring};
+use crate::data::{Layout, Wiring};
 
 /// The kind of a connection that names none.
 pub(super) const USUAL: &str = "sparse";
@@ -81,22 +81,29 @@ fn sparse(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<SparseCon
         ["indegree"] => SparseConn::indegree(keys.require("indegree")?),
         [_] => SparseConn::one_to_one(),
     };
-    Ok(coded!(keys, connection.weight(keys.require::<Values>("weight")?).delay(delays(keys)?)))
+    Ok(coded!(
+        keys,
+        connection.weight(keys.require::<Values>("weight")?).delay(delays(keys, keys.get("delay_ms")?))
+    ))
 }
 
 /// `shape` is `(targets, sources)`.
 fn from_file(keys: &Keys<'_>, shape: (usize, usize)) -> Result<SparseConn> {
     let layout = keys.choice("layout", &[("matrix", Layout::Matrix), ("list", Layout::List)])?;
-    let wiring = read_wiring(&keys.require::<PathBuf>("file")?, shape, layout)
-        .map_err(|error| keys.invalid("file", error))?;
-    let (connection, weights, delays) = match wiring {
+    let item = keys.item("file").ok_or_else(|| keys.fault("the key `file` is missing"))?;
+    let wiring = load(keys, "file", item, |file| file.wiring(shape, layout))?;
+    let count = match &wiring {
+        Wiring::Matrix(matrix) => matrix.len(),
+        Wiring::List(list) => list.pre.len(),
+    };
+    let (connection, weights, delays_ms) = match wiring {
         Wiring::Matrix(matrix) => {
             let present = || matrix.indexed_iter().filter(|&(_, &weight)| weight != 0.0);
-            let delays = match keys.get("delay_ms")? {
-                Some(Values::Each(all)) if all.len() == matrix.len() => Delays::ms(
-                    present().map(|((target, source), _)| all[target * shape.1 + source]).collect::<Values>(),
-                ),
-                _ => delays(keys)?,
+            let delays = match values(keys, "delay_ms", &[matrix.len(), present().count()])? {
+                Some(Values::Each(all)) if all.len() == matrix.len() => {
+                    Some(present().map(|((target, source), _)| all[target * shape.1 + source]).collect())
+                }
+                given => given,
             };
             let pairs = SparseConn::pairs(present().map(|((target, source), _)| (source, target)));
             (pairs, Some(present().map(|(_, &weight)| weight).collect()), delays)
@@ -106,14 +113,15 @@ fn from_file(keys: &Keys<'_>, shape: (usize, usize)) -> Result<SparseConn> {
                 Some(_) if keys.has("delay_ms") => {
                     return Err(keys.invalid("delay_ms", "the file gives delays too; keep one or the other"));
                 }
-                Some(listed) => Delays::ms(listed),
-                None => delays(keys)?,
+                Some(listed) => Some(listed.into()),
+                None => values(keys, "delay_ms", &[list.pre.len()])?,
             };
             (SparseConn::pairs(list.pre.into_iter().zip(list.post)), list.weight, delays)
         }
     };
-    let weights: Values = match (weights, keys.get("weight")?) {
-        (None, _) => keys.require("weight")?,
+    let weights: Values = match (weights, values(keys, "weight", &[count])?) {
+        (None, Some(given)) => given,
+        (None, None) => keys.require("weight")?,
         (Some(listed), None) => Vec::<f64>::into(listed),
         (Some(listed), Some(Values::Constant(factor))) => {
             listed.into_iter().map(|weight| weight * factor).collect()
@@ -125,18 +133,22 @@ fn from_file(keys: &Keys<'_>, shape: (usize, usize)) -> Result<SparseConn> {
             ));
         }
     };
-    Ok(connection.weight(weights).delay(delays))
+    Ok(connection.weight(weights).delay(delays(keys, delays_ms)))
 }
 
 fn dense(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<DenseConn> {
-    let (weights, shape) = (keys.require::<ArrayD<f64>>("weights")?, [targets.size(), sources.size()]);
+    let shape = [targets.size(), sources.size()];
+    let weights: ArrayD<f64> = match keys.item("weights") {
+        Some(item) if matches!(item.value, Value::Text(_) | Value::Table(_)) => {
+            load(keys, "weights", item, |file| file.array(Some(&|rows, columns| [rows, columns] == shape)))?
+        }
+        _ => keys.require("weights")?,
+    };
+    let delays = delays(keys, values(keys, "delay_ms", &[weights.len()])?);
     let wrong = format!("the shape is {:?}, but [targets, sources] is {shape:?}", weights.shape());
     let matrix: Option<Array2<f64>> =
         weights.into_dimensionality::<Ix2>().ok().filter(|matrix| matrix.shape() == shape);
-    Ok(coded!(
-        keys,
-        DenseConn::new(matrix.ok_or_else(|| keys.invalid("weights", wrong))?).delay(delays(keys)?)
-    ))
+    Ok(coded!(keys, DenseConn::new(matrix.ok_or_else(|| keys.invalid("weights", wrong))?).delay(delays)))
 }
 
 fn conv(keys: &Keys<'_>, sources: &Shape, _: &Shape) -> Result<ConvConn> {
@@ -159,11 +171,35 @@ fn conv(keys: &Keys<'_>, sources: &Shape, _: &Shape) -> Result<ConvConn> {
     conv = keys.apply("groups", conv, ConvConn::groups)?;
     conv =
         keys.apply("correlate", conv, |conv, correlate| if correlate { conv.correlate() } else { conv })?;
-    Ok(coded!(keys, keys.apply("delay_ms", conv, |conv, delay| conv.delay(ms(delay)))?))
+    Ok(coded!(keys, keys.apply("delay_ms", conv, |conv, delay| conv.delay(ms(exact_half(keys, delay))))?))
 }
 
-fn delays(keys: &Keys<'_>) -> Result<Delays> {
-    Ok(keys.get::<Values>("delay_ms")?.map(Delays::ms).unwrap_or_default())
+/// The values of `key`. If they are in a table with two readings, that which gives one of `counts` is taken.
+fn values(keys: &Keys<'_>, key: &str, counts: &[usize]) -> Result<Option<Values>> {
+    let Some(item) = keys.item(key).filter(|item| item.value.names_a_file()) else { return keys.get(key) };
+    let array =
+        load(keys, key, item, |file| file.array(Some(&|rows, columns| counts.contains(&(rows * columns)))))?;
+    Ok(Some(match array.as_slice() {
+        Some(&[for_all]) => for_all.into(),
+        _ => array.into(),
+    }))
+}
+
+fn delays(keys: &Keys<'_>, given: Option<Values>) -> Delays {
+    match given {
+        Some(Values::Constant(delay)) => Delays::ms(exact_half(keys, delay)),
+        Some(Values::Each(all)) => {
+            Delays::ms(all.iter().map(|&delay| exact_half(keys, delay)).collect::<Values>())
+        }
+        drawn => drawn.map(Delays::ms).unwrap_or_default(),
+    }
+}
+
+/// Restores a delay that rounding errors have left just short of half a step, which [`Delays`] would round down.
+fn exact_half(keys: &Keys<'_>, delay_ms: f64) -> f64 {
+    let Some(dt_ms) = keys.origin().dt_ms else { return delay_ms };
+    let half = (ms(delay_ms).nearest_steps(dt_ms) - 0.5) * dt_ms;
+    if delay_ms < half { half } else { delay_ms }
 }
 
 fn weight_format(keys: &Keys<'_>) -> Result<WeightFormat> {

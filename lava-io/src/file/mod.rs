@@ -1,12 +1,14 @@
 //! Network files.
 
 mod connections;
+mod data_files;
 mod document;
 mod learning;
 mod source;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use std::sync::PoisonError;
 
 use lava_core::internal::FileKind;
 use lava_core::internal::FileTable;
@@ -22,7 +24,7 @@ use source::Place;
 pub(crate) use source::Source;
 
 use crate::fault::in_file;
-use crate::{Experiment, Result, data};
+use crate::{Experiment, Result};
 
 const FORMAT: u64 = 1;
 /// Larger tables of numbers belong in data files.
@@ -35,14 +37,18 @@ pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
     let bytes = read_file(path, MOST_BYTES)?;
     let text = decode_toml(&bytes).map_err(|reason| in_file(path, reason))?;
     let document = document::parse(path, &text)?;
-    let origin = Origin {
+    let mut origin = Origin {
         path: path.into(),
-        read_array: data::read_array,
-        read_spike_times: |path| data::read_spike_times(path),
+        read_array: data_files::array,
+        read_spike_times: data_files::spike_times,
+        dt_ms: None,
+        warnings: Default::default(),
     };
+    let experiment = empty_experiment(path, &Keys::new(&origin, String::new(), &document)?)?;
+    origin.dt_ms = Some(experiment.network.dt_ms());
     let top = Keys::new(&origin, String::new(), &document)?;
     let source = Source { path: path.into(), text, places: HashMap::new() };
-    let mut reader = Reader { origin: &origin, kinds, experiment: empty_experiment(path, &top)?, source };
+    let mut reader = Reader { origin: &origin, kinds, experiment, source };
 
     let processes =
         top.item("process").map(|item| Keys::new(&origin, "`process`".into(), item)).transpose()?;
@@ -73,7 +79,16 @@ pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
         reader.add_recordings(&name, &keys)?;
     }
     tracing::debug!(file = %path.display(), processes = reader.source.places.len(), "read the network");
-    Ok(Experiment { source: Some(reader.source), read_time: began.elapsed(), ..reader.experiment })
+    // Several keys may name one file.
+    let (mut file_warnings, mut seen) =
+        (origin.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone(), HashSet::new());
+    file_warnings.retain(|warning| seen.insert(warning.clone()));
+    Ok(Experiment {
+        source: Some(reader.source),
+        file_warnings,
+        read_time: began.elapsed(),
+        ..reader.experiment
+    })
 }
 
 fn empty_experiment(path: &Path, top: &Keys<'_>) -> Result<Experiment> {

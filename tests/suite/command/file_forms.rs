@@ -86,7 +86,7 @@ fn every_form_of_spikes_and_wiring_gives_the_input_worked_out_by_hand() {
 fn a_fault_in_a_data_file_names_both_files() {
     let check = |spikes: &str, wiring: &str| relay(spikes, wiring).lava(&["check", "model/net.toml"]);
     check("1,0\n2,x\n", "1,0,2\n3,4,5\n").assert_fails(2, &["net.toml:10:", "spikes:2:", "`x`"]);
-    check("1,3\n", "1,0,2\n3,4,5\n").assert_fails(2, &["net.toml:10:", "no neuron 3"]);
+    check("1.5,3\n", "1,0,2\n3,4,5\n").assert_fails(2, &["net.toml:10:", "no neuron 3"]);
     check("1,0\n", "0,1,1\n1,0,1\n").assert_fails(2, &["net.toml:5:", "both as a matrix and as a list"]);
     check("1,0\n", "0.5,1\n2,3\n4,5\n").assert_fails(2, &["transpose"]);
 }

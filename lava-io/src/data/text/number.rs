@@ -7,17 +7,25 @@ pub(super) fn starts_like_one(text: &str) -> bool {
 
 /// What a cell is worth if its file uses a decimal point, and if it uses a decimal comma.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Readings {
+pub(crate) struct Readings {
     pub point: Option<f64>,
     pub comma: Option<f64>,
 }
 
 impl Readings {
-    pub(super) fn of(cell: &str) -> Self {
-        if !starts_like_one(cell) {
+    pub(crate) fn of(cell: &str) -> Self {
+        if !starts_like_one(cell) || cell.ends_with(',') {
             return Self::default();
         }
-        Self { point: read(cell, '.', ','), comma: read(cell, ',', '.') }
+        let Some(value) = finite(cell) else {
+            return Self { point: read(cell, '.', ','), comma: read(cell, ',', '.') };
+        };
+        let comma = match cell.split_once('.') {
+            None => Some(value),
+            Some((_, fraction)) if fraction.len() == 3 => read(cell, ',', '.'),
+            Some(_) => None,
+        };
+        Self { point: Some(value), comma }
     }
 
     pub(super) fn is_number(self) -> bool {
@@ -25,13 +33,11 @@ impl Readings {
     }
 }
 
+fn finite(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
 fn read(cell: &str, decimal: char, group: char) -> Option<f64> {
-    let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
-    if !cell.contains(group)
-        && let Some(value) = finite(cell)
-    {
-        return Some(value);
-    }
     let cell = cell.replace('−', "-");
     let digits = cell.trim_start_matches(['+', '-']);
     let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
