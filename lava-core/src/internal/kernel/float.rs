@@ -65,6 +65,23 @@ pub(super) struct Lanes<T: Float, S: Simd>(T::Vector<S>);
 
 type Condition<T, S> = <<T as Float>::Vector<S> as SimdBase<S>>::Mask;
 
+/// Whether the processor's own `a.min(b)` is `if a < b { a } else { b }`, and `max` alike. Other instruction sets
+/// treat NaN and the sign of zero in ways of their own.
+const MIN_AND_MAX_COMPARE: bool = cfg!(target_arch = "x86_64");
+
+// These give `self` unless `other` is strictly beyond it, so a NaN in a state survives a bound and is found.
+impl<T: Float, S: Simd> Lanes<T, S> {
+    #[inline(always)]
+    fn min_by_comparing(self, other: Self) -> Self {
+        Self::select(self.gt(other), other, self)
+    }
+
+    #[inline(always)]
+    fn max_by_comparing(self, other: Self) -> Self {
+        Self::select(other.gt(self), other, self)
+    }
+}
+
 impl<T: Float, S: Simd> Operations for Lanes<T, S> {
     type Condition = Condition<T, S>;
 
@@ -96,14 +113,13 @@ impl<T: Float, S: Simd> Operations for Lanes<T, S> {
     fn wrap(self, _: u32) -> Self {
         self
     }
-    // In this order a NaN in `self` survives on x86 as it does elsewhere, and so is found.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(other.0.min(self.0))
+        if const { MIN_AND_MAX_COMPARE } { Self(other.0.min(self.0)) } else { self.min_by_comparing(other) }
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(other.0.max(self.0))
+        if const { MIN_AND_MAX_COMPARE } { Self(other.0.max(self.0)) } else { self.max_by_comparing(other) }
     }
     #[inline(always)]
     fn gt(self, other: Self) -> Self::Condition {
@@ -247,5 +263,59 @@ pub(super) fn step<N: Neuron, T: Float>(neuron: &N, block: &mut Block<T>, tick: 
         tick.vectors.run(Kernel::<N, T, true> { neuron, block, tick })
     } else {
         tick.vectors.run(Kernel::<N, T, false> { neuron, block, tick })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::marker::PhantomData;
+
+    use super::*;
+    use crate::internal::kernel::Vectors;
+
+    /// Each lane of `min` and `max`, and then of the forms that stand in for them on other instruction sets.
+    struct Extremes<T>([f64; 2], PhantomData<T>);
+
+    impl<T: Float> Vectorised for Extremes<T> {
+        type Output = [Vec<f64>; 4];
+
+        #[inline(always)]
+        fn run<S: Simd>(self, simd: S) -> Self::Output {
+            let [a, b] =
+                std::hint::black_box(self.0).map(|x| Lanes::<T, S>(T::Vector::splat(simd, T::from_f64(x))));
+            [a.min(b), a.max(b), a.min_by_comparing(b), a.max_by_comparing(b)]
+                .map(|lanes| lanes.0.as_slice().iter().map(|&lane| Scalar::to_f64(lane)).collect())
+        }
+    }
+
+    #[test]
+    fn min_and_max_keep_their_first_operand_for_nan_and_for_zeros_at_every_width() {
+        const NAN: f64 = f64::NAN;
+        const INFINITY: f64 = f64::INFINITY;
+        // The two operands, their `min` and their `max`.
+        let cases = [
+            [1.0, 2.0, 1.0, 2.0],
+            [2.0, -1.0, -1.0, 2.0],
+            [INFINITY, -INFINITY, -INFINITY, INFINITY],
+            [NAN, 1.0, NAN, NAN],
+            [1.0, NAN, 1.0, 1.0],
+            [NAN, NAN, NAN, NAN],
+            [0.0, -0.0, 0.0, 0.0],
+            [-0.0, 0.0, -0.0, -0.0],
+        ];
+        for vectors in [128, 256, 512].map(Vectors::detect) {
+            for [a, b, min, max] in cases {
+                let in_f64 = vectors.run(Extremes::<f64>([a, b], PhantomData));
+                let in_f32 = vectors.run(Extremes::<f32>([a, b], PhantomData));
+                for (lanes, expected) in in_f64.iter().chain(&in_f32).zip([min, max].into_iter().cycle()) {
+                    let is_right =
+                        |x: &f64| x.to_bits() == expected.to_bits() || x.is_nan() && expected.is_nan();
+                    assert!(
+                        lanes.len() >= 8 && lanes.iter().all(is_right),
+                        "{a}, {b}: {lanes:?} with {vectors:?}"
+                    );
+                }
+            }
+        }
     }
 }
