@@ -17,6 +17,7 @@ mod inspection;
 mod lava_differences;
 mod learning;
 mod manual;
+mod neuron_mistakes;
 mod neurons;
 mod nir;
 mod papers;

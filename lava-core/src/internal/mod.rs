@@ -27,6 +27,7 @@ pub use crate::model::connection::synapse_state;
 pub use crate::model::convolution::readers;
 pub use crate::neuron::fixed::MAX_ELAPSED;
 pub use crate::neuron::format::{binary_exponent, power_of_two};
+pub use crate::neuron::mistakes::Update;
 pub use crate::random::DrawKey;
 pub use crate::rounding::tidy;
 pub use crate::units::Float32;

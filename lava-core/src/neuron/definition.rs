@@ -46,7 +46,9 @@
 ///
 /// In `update`, the first name holds every input, parameter and state field as a
 /// [`Value`](crate::neuron::Value), and each setting as itself. The second is the [`Cell`](crate::neuron::Cell),
-/// which fires and draws random numbers. Functions that the update calls need `#[inline(always)]`.
+/// which fires and draws random numbers. Functions that the update calls need `#[inline(always)]`. `if` can only ask
+/// about a setting: values are compared by methods such as [`gt`](crate::neuron::Value::gt), and the
+/// [`Mask`](crate::neuron::Mask) that those give chooses between values.
 ///
 /// The type gets `new(shape)` and a builder method for each setting, parameter and initial state.
 #[macro_export]
@@ -297,5 +299,32 @@ macro_rules! neuron {
                 $($cell.set_state(store.take(), $n.$state);)*
             }
         }
+
+        const _: () = {
+            let update = $crate::internal::Update {
+                body: stringify!($body),
+                neuron: stringify!($n),
+                step: stringify!($cell),
+                settings: &[$(stringify!($setting)),*],
+                values: &[
+                    $(stringify!($input),)* $(stringify!($param),)* $(stringify!($derived),)* $(stringify!($state),)*
+                ],
+            };
+            if let ::core::option::Option::Some(mistake) = update.mistake() {
+                ::core::panic!("{}", mistake.as_str());
+            }
+        };
+    };
+    (
+        @sections $meta:tt $vis:vis $name:ident $ports:ident
+        $settings:tt $inputs:tt $params:tt $dt:tt $derived:tt $require:tt $state:tt $layout:tt $($update:tt)*
+    ) => {
+        $crate::__neuron_mistake! {
+            @entries settings $settings inputs $inputs params $params derived $derived require $require state $state
+            layout $layout
+        }
+    };
+    ($($other:tt)*) => {
+        $crate::__neuron_mistake! { $($other)* }
     };
 }

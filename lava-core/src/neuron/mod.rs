@@ -7,6 +7,7 @@ mod definition;
 pub(crate) mod fixed;
 pub(crate) mod format;
 mod layout;
+pub(crate) mod mistakes;
 pub(crate) mod value;
 
 pub use format::Format;

@@ -48,6 +48,10 @@ pub struct Value<A>(pub(crate) A);
 pub struct Mask<A: Arithmetic>(pub(crate) A::Condition);
 
 /// A [`Value`] or an `f64`.
+#[diagnostic::on_unimplemented(
+    message = "a neuron computes with values and `f64`, not with `{Self}`",
+    label = "write a number with a decimal point, and turn a mask into a value with `select`"
+)]
 pub trait Operand<A>: Copy {
     fn beside(self, other: A) -> A;
 }
@@ -86,13 +90,13 @@ impl<A: Arithmetic> Value<A> {
         Self(self.0.wrap(bits))
     }
 
-    /// The lesser of the two.
+    /// The lesser of the two. If they are equal or either is NaN, it is `self`, on every machine.
     #[inline(always)]
     pub fn min(self, other: impl Operand<A>) -> Self {
         Self(self.0.min(other.beside(self.0)))
     }
 
-    /// The greater of the two.
+    /// The greater of the two. If they are equal or either is NaN, it is `self`, on every machine.
     #[inline(always)]
     pub fn max(self, other: impl Operand<A>) -> Self {
         Self(self.0.max(other.beside(self.0)))

@@ -105,7 +105,7 @@ impl Step for Governor {
         let context = management.context();
         let level = (self.total.floor() + f64::from(context.get(self.fired, 0))).rem_euclid(5.0) / 8.0;
         let bias = if context.get(self.is_raising, 0) { level } else { -level };
-        if context.step() % 8 == 0 {
+        if context.step().is_multiple_of(8) {
             management.write(self.bias, bias);
         }
         Ok(())
