@@ -117,7 +117,11 @@ impl Delays {
 
     #[inline]
     fn to_steps(&self, amount: f64, dt_ms: f64) -> u32 {
-        Time { amount, in_steps: self.in_steps }.rounded_up_by_half(dt_ms) as u32
+        let time = Time { amount, in_steps: self.in_steps };
+        match self.values {
+            Values::Constant(_) | Values::Each(_) => time.nearest_steps(dt_ms) as u32,
+            _ => time.rounded_up_by_half(dt_ms) as u32,
+        }
     }
 }
 

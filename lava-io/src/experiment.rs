@@ -1,11 +1,14 @@
 //! A network with a duration and named recordings.
 
+use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
 use lava_core::internal::Handle;
 use lava_core::internal::graph::Graph;
-use lava_core::{Error, Kind, Network, OutPort, Recorder, Sampling, SpikeRecord, Spikes, Time, Trace, Var};
+use lava_core::{
+    Error, Kind, Network, OutPort, Recorder, Sampling, SpikeRecord, Spikes, Time, Trace, Var, ms,
+};
 use lava_procs::Monitor;
 
 use crate::Result;
@@ -32,6 +35,7 @@ pub struct Experiment {
 pub(crate) struct SpikeLog {
     pub name: String,
     pub neurons: usize,
+    pub start: Time,
     pub recorder: Recorder<SpikeRecord>,
 }
 
@@ -40,6 +44,8 @@ pub(crate) struct TraceLog {
     pub name: String,
     pub var: String,
     pub interval_steps: f64,
+    /// The steps that it covers.
+    pub window: Range<f64>,
     pub recorder: Recorder<Trace>,
 }
 
@@ -101,13 +107,24 @@ impl Experiment {
 
     /// Records the spikes of `port` under `name`, with a monitor called `NAME.spikes`.
     pub fn record_spikes(&mut self, name: &str, port: OutPort<Spikes>) -> Result<()> {
+        self.record_spikes_during(name, port, ms(0.0)..ms(f64::INFINITY))
+    }
+
+    /// As [`record_spikes`](Self::record_spikes), for the spikes after the first time and up to the second.
+    pub fn record_spikes_during(
+        &mut self,
+        name: &str,
+        port: OutPort<Spikes>,
+        times: Range<Time>,
+    ) -> Result<()> {
         let neurons = self.network.shape(port)?.size();
-        let recorder = self.network.add(&format!("{name}.spikes"), Monitor::spikes(port))?;
+        let monitor = Monitor::spikes(port).start(times.start).stop(times.end);
+        let recorder = self.network.add(&format!("{name}.spikes"), monitor)?;
         if let Some(samples) = &mut self.samples {
             let graph = Graph::of(&self.network);
             samples.add_spikes_of(&graph.processes[graph.port(port.id())?.process].name);
         }
-        self.spikes.push(SpikeLog { name: name.into(), neurons, recorder });
+        self.spikes.push(SpikeLog { name: name.into(), neurons, start: times.start, recorder });
         Ok(())
     }
 
@@ -124,14 +141,22 @@ impl Experiment {
         sampling: &Sampling,
     ) -> Result<()> {
         let handle: Var = self.network.var(process, var)?;
-        let monitor = Monitor::var(handle).every(sampling.interval);
+        let (start, stop) = (sampling.start, sampling.stop.unwrap_or(ms(f64::INFINITY)));
+        let monitor = Monitor::var(handle).every(sampling.interval).start(start).stop(stop);
         let monitor = sampling.elements.clone().into_iter().fold(monitor, Monitor::only);
         let recorder = self.network.add(&format!("{name}.{var}"), monitor)?;
         if let Some(samples) = &mut self.samples {
             samples.add_trace_of(process);
         }
-        let interval_steps = sampling.interval.nearest_steps(self.network.dt_ms());
-        self.traces.push(TraceLog { name: name.into(), var: var.into(), interval_steps, recorder });
+        let [interval_steps, first, end] =
+            [sampling.interval, start, stop].map(|time| time.nearest_steps(self.network.dt_ms()));
+        self.traces.push(TraceLog {
+            name: name.into(),
+            var: var.into(),
+            interval_steps,
+            window: first..end,
+            recorder,
+        });
         Ok(())
     }
 
@@ -143,6 +168,26 @@ impl Experiment {
     /// The recordings of Vars, each with the name of its process and of its Var.
     pub fn trace_recorders(&self) -> impl Iterator<Item = (&str, &str, Recorder<Trace>)> {
         self.traces.iter().map(|log| (log.name.as_str(), log.var.as_str(), log.recorder))
+    }
+
+    /// What is doubtful about its duration.
+    pub(crate) fn duration_warnings(&self) -> Vec<String> {
+        let Some(duration) = self.duration else { return Vec::new() };
+        let dt_ms = self.network.dt_ms();
+        let end = duration.nearest_steps(dt_ms);
+        let of_spikes = self.spikes.iter().map(|log| (&log.name, log.start.nearest_steps(dt_ms)));
+        let starts = of_spikes.chain(self.traces.iter().map(|log| (&log.name, log.window.start)));
+        let mut warnings: Vec<String> = starts
+            .filter(|&(_, start)| start > 0.0 && start >= end)
+            .map(|(name, _)| {
+                format!(
+                    "nothing is recorded of `{name}`, since the run ends at {duration}; start the recording earlier, or run longer"
+                )
+            })
+            .collect();
+        warnings.dedup();
+        warnings.extend(duration.rounding_warning("the duration", end, dt_ms));
+        warnings
     }
 
     /// Adds the file, line and key to an error from compiling the network, if it came from a network file.

@@ -37,8 +37,8 @@ pub mod internal {
     use lava_core::Error;
 
     use crate::Experiment;
-    pub use crate::run::ending::{Ending, end, prepare_checkpoint};
     pub use crate::hdf5::is_hdf5_file;
+    pub use crate::run::ending::{Ending, end, prepare_checkpoint};
 
     /// Adds the file, line and key to an error of a network that came from a file.
     pub fn locate(experiment: &Experiment, error: Error) -> Error {

@@ -11,6 +11,7 @@ use lava_runtime::internal::{agree_with_ranks, least_of_ranks, refuse_warnings};
 use lava_runtime::{RunConfig, Simulation};
 
 use crate::analysis::rate_hz;
+use crate::experiment::TraceLog;
 use crate::nir::{OutputTotals, Schedule};
 use crate::numbers::tidy_time;
 use crate::results::{Piece, Saver, check_apart};
@@ -59,7 +60,7 @@ impl Experiment {
 
     pub(crate) fn file_warnings(&self) -> Vec<String> {
         let of_samples = self.samples.iter().flat_map(|samples| &samples.warnings);
-        of_samples.chain(&self.file_warnings).cloned().collect()
+        of_samples.chain(&self.file_warnings).cloned().chain(self.duration_warnings()).collect()
     }
 
     /// How the samples of a NIR model are run.
@@ -82,12 +83,11 @@ impl Experiment {
         let (began, schedule) = (Instant::now(), self.schedule()?);
         let end = schedule.as_ref().map_or(self.steps()?, Schedule::end);
         let simulation = self.compile(config)?;
-        let width = |recorder| {
-            simulation.read(recorder).map(|trace: &lava_core::Trace| trace.elements().len() as f64 + 1.0)
+        let per_step = |log: &TraceLog| {
+            Ok((simulation.read(log.recorder)?.elements().len() as f64 + 1.0) / log.interval_steps)
         };
-        let samples = self.traces.iter().map(|log| Ok(width(log.recorder)? / log.interval_steps));
         Ok(Run {
-            samples_per_step: samples.sum::<Result<f64>>()?,
+            samples_per_step: self.traces.iter().map(per_step).collect::<Result<_>>()?,
             experiment: self,
             simulation,
             steps_done: 0,
@@ -133,7 +133,8 @@ pub struct Run<'a> {
     steps_done: u64,
     end: u64,
     piece_steps: u64,
-    samples_per_step: f64,
+    /// For each trace, while it records.
+    samples_per_step: Vec<f64>,
     /// For each recording, its spikes and the steps that it covers.
     spike_counts: Vec<(u64, u64)>,
     schedule: Option<Schedule>,
@@ -153,9 +154,12 @@ impl Run<'_> {
     pub fn save_to(&mut self, folder: ResultFolder) -> Result<()> {
         self.checkpoint.iter().try_for_each(|checkpoint| check_apart(folder.path(), checkpoint))?;
         let outputs = self.schedule.as_ref().map_or(0.0, Schedule::output_size);
-        folder.check_room(
-            (self.samples_per_step * self.steps_left() as f64 + outputs) * size_of::<f64>() as f64,
-        )?;
+        let (now, end) = (self.simulation.steps() as f64, self.end as f64);
+        let samples =
+            self.experiment.traces.iter().zip(&self.samples_per_step).map(|(log, per_step)| {
+                per_step * (log.window.end.min(end) - log.window.start.max(now)).max(0.0)
+            });
+        folder.check_room((samples.sum::<f64>() + outputs) * size_of::<f64>() as f64)?;
         self.saver = Some(Saver::start(folder, self.experiment, self.schedule.as_ref())?);
         Ok(())
     }
@@ -196,7 +200,7 @@ impl Run<'_> {
         outcome?;
 
         let next_steps = kept.as_ref().map_or(0, |&spikes| {
-            let entries = spikes as f64 + self.samples_per_step * done as f64;
+            let entries = spikes as f64 + self.samples_per_step.iter().sum::<f64>() * done as f64;
             let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
             ((done as f64 * growth) as u64).max(1)
         });

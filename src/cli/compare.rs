@@ -41,10 +41,6 @@ impl Compare {
         if let Some(duration) = self.duration_ms {
             experiment.set_duration(ms(duration));
         }
-        if config.strict {
-            // A comparison compiles only the network, and so does not judge the warnings of its files.
-            experiment.compile(&config)?;
-        }
         let comparison = experiment.compare(&config)?;
         let refusal = refuse_warnings_of_run(&config, &comparison.warnings).err();
         if refusal.is_none() {

@@ -5,6 +5,11 @@ use lava_io::Experiment;
 
 use super::Console;
 
+const NOTES: &str = "\
+A process also takes any_rate. Both take record, record_neurons, record_interval_ms, record_start_ms and record_stop_ms.
+In learning.textbook_stdp a pair at zero lag changes a weight by a_plus. In learning.stdp, as in Lava, it is 16 times that.
+";
+
 /// List the kinds of process and connection that network files can use, with their keys
 #[derive(Args)]
 pub(super) struct Kinds;
@@ -23,6 +28,7 @@ impl Kinds {
             }
             text += "\n";
         }
+        text += NOTES;
         console.result(text, &json)
     }
 }

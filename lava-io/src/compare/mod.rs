@@ -7,6 +7,7 @@ mod watch;
 use lava_core::internal::graph::Graph;
 use lava_core::{Backend, Error, Network, Precision, steps};
 use lava_runtime::RunConfig;
+use lava_runtime::internal::refuse_warnings;
 use serde::Serialize;
 
 use crate::nir::{OutputTotals, Schedule};
@@ -135,6 +136,7 @@ fn compare_runs(experiment: &Experiment, config: &RunConfig) -> Result<Compariso
     if goal == 0 {
         return Err(Error::argument("duration", "a comparison takes at least one step"));
     }
+    refuse_warnings(config, &experiment.file_warnings())?;
     let mut watch = Watch::attach(&mut network)?;
     let mut runs = [network.compile(&reference(&network, config))?, network.compile(config)?];
     let schedule = experiment.schedule()?;

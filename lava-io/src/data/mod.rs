@@ -30,7 +30,7 @@ pub use matrix::read_matrix;
 pub use npy::read_npy;
 pub(crate) use npy_writer::NpyWriter;
 pub use npy_writer::write_npy;
-pub(crate) use series::{Series, read_series};
+pub(crate) use series::Series;
 pub use spikes::read_spike_times;
 pub(crate) use synapses::{Layout, Wiring};
 pub use synapses::{SynapseList, read_synapses};
@@ -53,7 +53,7 @@ impl Content {
     fn read(file: &DataFile) -> Result<Self> {
         const OF_TEXT: [&str; 5] = ["header", "separator", "decimal", "comments", "sample"];
         let bytes = read_bytes(&file.path)?;
-        if !bytes.starts_with(npy::MAGIC) && is_hdf5(&bytes) {
+        if !bytes.starts_with(npy::MAGIC) && hdf5::is_hdf5(&bytes) {
             file.check(&[&OF_TEXT[..], &["columns", "time_unit"]].concat(), "an HDF5 file")?;
             Ok(Self::Hdf5(bytes))
         } else if bytes.starts_with(npy::MAGIC)
@@ -72,12 +72,6 @@ impl Content {
     fn not_hdf5(file: &DataFile) -> lava_core::Error {
         file.fault("this is an HDF5 file, from which only spike times are read: save the array as NPY or CSV")
     }
-}
-
-/// HDF5 may begin after a block of the user's own, which is 512 bytes long, or that doubled any number of times.
-fn is_hdf5(bytes: &[u8]) -> bool {
-    let starts = [0].into_iter().chain((9..usize::BITS).map(|power| 1 << power));
-    starts.map_while(|start| bytes.get(start..)).any(|rest| rest.starts_with(hdf5::MAGIC))
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {

@@ -106,7 +106,7 @@ impl Element {
 }
 
 /// IEEE 754 binary16: a sign, 5 bits of exponent and 10 of fraction.
-pub(crate) fn from_half(bits: u64) -> f64 {
+fn from_half(bits: u64) -> f64 {
     let fraction = (bits & 0x3ff) as f64;
     let magnitude = match (bits >> 10 & 0x1f) as i32 {
         0 => fraction * 2f64.powi(-24),

@@ -1,7 +1,5 @@
 //! Arrays with a row for each step or neuron, and what a model is fed over time.
 
-use std::path::Path;
-
 use ndarray::{Array2, ArrayD};
 
 use super::text::roles::{self, NEURON, STEP, TIME};
@@ -18,11 +16,6 @@ pub(crate) enum Series {
     Array(ArrayD<f64>),
     /// Times in ms, each with its neuron.
     Spikes(Vec<(f64, usize)>),
-}
-
-/// As [`DataFile::series`], with the warnings in the log.
-pub(crate) fn read_series(path: &Path) -> Result<Series> {
-    DataFile::new(path).series().map(Loaded::logged)
 }
 
 impl DataFile {

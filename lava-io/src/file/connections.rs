@@ -15,13 +15,23 @@ use crate::data::{Layout, Wiring};
 /// The kind of a connection that names none.
 pub(super) const USUAL: &str = "sparse";
 const RULES: [&str; 4] = ["probability", "indegree", "one_to_one", "file"];
-const SHARED: [&str; 7] =
-    ["delay_ms", "weight_bits", "weight_exp", "sign_mode", "graded", "payload_bits", "payload_fraction_bits"];
+const SHARED: [&str; 8] = [
+    "delay_ms",
+    "weight_bits",
+    "weight_exp",
+    "sign_mode",
+    "adjustable",
+    "graded",
+    "payload_bits",
+    "payload_fraction_bits",
+];
 
 /// Applies the keys of [`SHARED`] other than the delay. Connections have these methods in common, but no trait.
 macro_rules! coded {
     ($keys:expr, $connection:expr) => {{
         let connection = $connection.weight_format(weight_format($keys)?);
+        let connection =
+            if $keys.get("adjustable")?.unwrap_or(false) { connection.adjustable() } else { connection };
         match payload($keys)? {
             Some(format) => connection.graded(format),
             None => connection,
@@ -83,7 +93,7 @@ fn sparse(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<SparseCon
     };
     Ok(coded!(
         keys,
-        connection.weight(keys.require::<Values>("weight")?).delay(delays(keys, keys.get("delay_ms")?))
+        connection.weight(keys.require::<Values>("weight")?).delay(delays(keys.get("delay_ms")?))
     ))
 }
 
@@ -133,7 +143,7 @@ fn from_file(keys: &Keys<'_>, shape: (usize, usize)) -> Result<SparseConn> {
             ));
         }
     };
-    Ok(connection.weight(weights).delay(delays(keys, delays_ms)))
+    Ok(connection.weight(weights).delay(delays(delays_ms)))
 }
 
 fn dense(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<DenseConn> {
@@ -144,7 +154,7 @@ fn dense(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<DenseConn>
         }
         _ => keys.require("weights")?,
     };
-    let delays = delays(keys, values(keys, "delay_ms", &[weights.len()])?);
+    let delays = delays(values(keys, "delay_ms", &[weights.len()])?);
     let wrong = format!("the shape is {:?}, but [targets, sources] is {shape:?}", weights.shape());
     let matrix: Option<Array2<f64>> =
         weights.into_dimensionality::<Ix2>().ok().filter(|matrix| matrix.shape() == shape);
@@ -171,7 +181,7 @@ fn conv(keys: &Keys<'_>, sources: &Shape, _: &Shape) -> Result<ConvConn> {
     conv = keys.apply("groups", conv, ConvConn::groups)?;
     conv =
         keys.apply("correlate", conv, |conv, correlate| if correlate { conv.correlate() } else { conv })?;
-    Ok(coded!(keys, keys.apply("delay_ms", conv, |conv, delay| conv.delay(ms(exact_half(keys, delay))))?))
+    Ok(coded!(keys, keys.apply("delay_ms", conv, |conv, delay| conv.delay(ms(delay)))?))
 }
 
 /// The values of `key`. If they are in a table with two readings, that which gives one of `counts` is taken.
@@ -185,21 +195,8 @@ fn values(keys: &Keys<'_>, key: &str, counts: &[usize]) -> Result<Option<Values>
     }))
 }
 
-fn delays(keys: &Keys<'_>, given: Option<Values>) -> Delays {
-    match given {
-        Some(Values::Constant(delay)) => Delays::ms(exact_half(keys, delay)),
-        Some(Values::Each(all)) => {
-            Delays::ms(all.iter().map(|&delay| exact_half(keys, delay)).collect::<Values>())
-        }
-        drawn => drawn.map(Delays::ms).unwrap_or_default(),
-    }
-}
-
-/// Restores a delay that rounding errors have left just short of half a step, which [`Delays`] would round down.
-fn exact_half(keys: &Keys<'_>, delay_ms: f64) -> f64 {
-    let Some(dt_ms) = keys.origin().dt_ms else { return delay_ms };
-    let half = (ms(delay_ms).nearest_steps(dt_ms) - 0.5) * dt_ms;
-    if delay_ms < half { half } else { delay_ms }
+fn delays(given_ms: Option<Values>) -> Delays {
+    given_ms.map(Delays::ms).unwrap_or_default()
 }
 
 fn weight_format(keys: &Keys<'_>) -> Result<WeightFormat> {

@@ -4,6 +4,7 @@ mod connections;
 mod data_files;
 mod document;
 mod learning;
+mod recordings;
 mod source;
 
 use std::collections::{HashMap, HashSet};
@@ -15,11 +16,10 @@ use lava_core::internal::FileTable;
 use lava_core::internal::document::{Item, Origin, Value};
 use lava_core::internal::graph::Graph;
 use lava_core::internal::text::{decode_toml, hint, read_file, unknown};
-use lava_core::{
-    Activation, Error, InPort, Keys, Kind, Network, OutPort, Payload, Port, Sampling, Spikes, ms,
-};
+use lava_core::{Activation, Error, InPort, Keys, Kind, Network, OutPort, Payload, Port, Spikes, ms};
 
 pub(crate) use connections::kinds as connection_kinds;
+use recordings::KEYS as RECORD_KEYS;
 use source::Place;
 pub(crate) use source::Source;
 
@@ -30,7 +30,6 @@ const FORMAT: u64 = 1;
 /// Larger tables of numbers belong in data files.
 const MOST_BYTES: u64 = 64 << 20;
 const TOP_KEYS: [&str; 6] = ["format", "dt_ms", "duration_ms", "seed", "process", "connect"];
-const RECORD_KEYS: [&str; 3] = ["record", "record_neurons", "record_interval_ms"];
 
 pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
     let began = std::time::Instant::now();
@@ -76,7 +75,7 @@ pub(crate) fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
         }
     }
     for (name, keys) in tables {
-        reader.add_recordings(&name, &keys)?;
+        recordings::add(&mut reader.experiment, &name, &keys)?;
     }
     tracing::debug!(file = %path.display(), processes = reader.source.places.len(), "read the network");
     // Several keys may name one file.
@@ -148,7 +147,10 @@ impl<'a> Reader<'a> {
                 }
             });
         };
-        self.add(self.kind(&kind, &keys, false)?, name, None, item.line, &keys, &["kind"])?;
+        self.add(self.kind(&kind, &keys, false)?, name, None, item.line, &keys, &["kind", "any_rate"])?;
+        if keys.get("any_rate")?.unwrap_or(false) {
+            self.experiment.network.allow_any_rate(name)?;
+        }
         Ok(keys)
     }
 
@@ -253,57 +255,5 @@ impl<'a> Reader<'a> {
                 ),
             )
         })
-    }
-
-    fn add_recordings(&mut self, name: &str, keys: &Keys<'_>) -> Result<()> {
-        let wanted: Vec<String> = match keys.item("record").map(|item| &item.value) {
-            Some(Value::Text(one)) => vec![one.clone()],
-            _ => keys.get("record")?.unwrap_or_default(),
-        };
-        if let Some(key) =
-            RECORD_KEYS[1..].iter().find(|key| keys.has(key) && wanted.iter().all(|what| what == "spikes"))
-        {
-            return Err(keys.invalid(key, "it applies to recorded Vars, and `record` names none"));
-        }
-        let graph = Graph::of(&self.experiment.network);
-        let vars = &graph.processes[graph.process_named(name)?].vars;
-        let known = || ["spikes"].into_iter().chain(vars.iter().map(|(var, _)| var.as_str()));
-        if let Some(what) = wanted.iter().find(|&what| known().all(|name| name != what)) {
-            return Err(keys.invalid("record", unknown("Var", what, known())));
-        }
-        let mut sampling = Sampling::default();
-        sampling.elements = keys.get("record_neurons")?;
-        sampling.interval = keys.get("record_interval_ms")?.map_or(sampling.interval, ms);
-        let shapes = vars
-            .iter()
-            .filter(|(var, _)| wanted.contains(var))
-            .filter_map(|&(_, var)| graph.vars[var].shape.as_ref());
-        if let (Some(size), Some(&last)) =
-            (shapes.map(|shape| shape.size()).min(), sampling.elements.iter().flatten().max())
-            && last >= size
-        {
-            return Err(keys.invalid(
-                "record_neurons",
-                format!("there is no neuron {last}: the process has {size}, counted from 0"),
-            ));
-        }
-        for (index, what) in wanted.iter().enumerate() {
-            let recorded = match what.as_str() {
-                _ if wanted[..index].contains(what) => Ok(()),
-                "spikes" => {
-                    let network = &self.experiment.network;
-                    let port = network.port(name, Some("s_out")).or_else(|_| network.port(name, None));
-                    port.and_then(|port| self.experiment.record_spikes(name, port))
-                }
-                var => self.experiment.record_var(name, var, &sampling),
-            };
-            recorded.map_err(|error| match error {
-                Error::Parameter { parameter, reason, .. } if parameter == "interval" => {
-                    keys.invalid("record_interval_ms", reason)
-                }
-                error => keys.invalid("record", error),
-            })?;
-        }
-        Ok(())
     }
 }

@@ -18,7 +18,7 @@ const SPIKES: &str = "spikes";
 
 /// Only the observables that are fed to an Input are unpacked.
 #[derive(Clone, Debug)]
-pub(super) struct DataFile {
+pub(super) struct GraphData {
     bytes: Arc<Vec<u8>>,
     /// All of the file's, or those that its name chose.
     observables: Vec<Observable>,
@@ -65,7 +65,7 @@ fn positive(values: ArrayD<f64>, name: &str) -> Result<f64, String> {
     value.ok_or_else(|| format!("`{name}` must be one positive number"))
 }
 
-impl DataFile {
+impl GraphData {
     /// `None` for an HDF5 file of another kind. `choice` is a node, or `node/observable`.
     pub(super) fn parse(bytes: Vec<u8>, choice: Option<&str>) -> Result<Option<Self>, String> {
         let mut listing = Listing::default();

@@ -117,7 +117,7 @@ impl Model {
         self.lower().map(|lowered| lowered.0)
     }
 
-    /// Runs all samples, with a reset between them.
+    /// Runs all samples, with a reset between them. Under a strict config any warning fails it.
     pub fn run(&self, config: &RunConfig) -> Result<Response> {
         let (experiment, nodes) = self.lower()?;
         let schedule: Schedule = experiment.schedule()?.expect("the experiment is a model's");
@@ -127,6 +127,7 @@ impl Model {
             simulation.run(steps(left))?;
             pieces.push(schedule.take(&experiment, &mut simulation)?);
         }
+        simulation.check_warnings()?;
         Ok(Response { schedule, pieces, nodes, warnings: experiment.warnings(&simulation) })
     }
 

@@ -43,7 +43,7 @@ impl OutputLog {
         record.span().try_for_each(|step| {
             row.fill(0.0);
             while let Some(spike) = spikes.next_if(|spike| spike.step == step) {
-                row[spike.neuron] = spike.value;
+                row[spike.neuron] += spike.value;
             }
             take(step, &row)
         })

@@ -3,8 +3,6 @@
 use lava_core::ms;
 use ndarray::ArrayD;
 
-use crate::precision::{SINGLE_BITS, decimal, were_single};
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pulse {
     pub step: u64,
@@ -50,10 +48,10 @@ impl Pulses {
                 "there is a spike of neuron {neuron}, but the node has {size}, counted from 0"
             ));
         }
-        let are_single = were_single(spikes.iter().map(|spike| &spike.0));
-        let pulse = |&(time, index): &(f64, usize)| {
-            let time = ms(if are_single { decimal(time, SINGLE_BITS) } else { time });
-            Pulse { step: (time.covering_steps(dt_ms) as u64).saturating_sub(1), index, value: 1.0 }
+        let pulse = |&(time, index): &(f64, usize)| Pulse {
+            step: (ms(time).covering_steps(dt_ms) as u64).saturating_sub(1),
+            index,
+            value: 1.0,
         };
         Ok(Self::summed(vec![spikes.iter().map(pulse).collect()], 1, false))
     }

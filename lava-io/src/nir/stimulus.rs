@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use lava_core::Error;
 use ndarray::{ArrayBase, ArrayD, Data, Dimension};
 
-use super::data_file::DataFile;
+use super::data_file::GraphData;
 use super::pulses::Pulses;
 use super::shape::{elements, squeezed};
-use crate::data::{Series, read_bytes, read_series};
+use crate::data::{DataFile, Series, read_bytes};
 use crate::fault::in_file;
 use crate::{Result, hdf5, sonata};
 
@@ -19,18 +19,20 @@ pub struct Stimulus {
     source: Source,
     path: Option<PathBuf>,
     pub(super) node: Option<String>,
+    /// What the reader of its file had to assume.
+    warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
 enum Source {
     Series(Series),
-    Nir(DataFile),
+    Nir(GraphData),
 }
 
 impl<S: Data<Elem: Into<f64> + Copy>, D: Dimension> From<ArrayBase<S, D>> for Stimulus {
     fn from(array: ArrayBase<S, D>) -> Self {
         let source = Source::Series(Series::Array(array.mapv(Into::into).into_dyn()));
-        Self { source, path: None, node: None }
+        Self { source, path: None, node: None, warnings: Vec::new() }
     }
 }
 
@@ -44,14 +46,17 @@ impl Stimulus {
         let path = path.as_ref();
         let (file, choice) = sonata::split_population(path);
         let data = match hdf5::is_hdf5_file(file) {
-            true => DataFile::parse(read_bytes(file)?, choice).map_err(|fault| in_file(file, fault))?,
+            true => GraphData::parse(read_bytes(file)?, choice).map_err(|fault| in_file(file, fault))?,
             false => None,
         };
-        let source = match data {
-            Some(data) => Source::Nir(data),
-            None => Source::Series(read_series(path)?),
+        let (source, warnings) = match data {
+            Some(data) => (Source::Nir(data), Vec::new()),
+            None => {
+                let series = DataFile::new(path).series()?;
+                (Source::Series(series.data), series.warnings)
+            }
         };
-        Ok(Self { source, path: Some(path.into()), node: None })
+        Ok(Self { source, path: Some(path.into()), node: None, warnings })
     }
 
     /// Says which Input node it is for, which is needed only if there are several.
@@ -77,6 +82,7 @@ impl Stimulus {
         warnings: &mut Vec<String>,
     ) -> Result<Pulses> {
         let mut notes = Vec::new();
+        warnings.extend(self.warnings.iter().cloned());
         let pulses = match &self.source {
             Source::Series(Series::Array(array)) => from_array(array, shape),
             Source::Series(Series::Spikes(spikes)) => Pulses::of_spikes(spikes, elements(shape), dt_ms),

@@ -12,8 +12,8 @@ use lava_core::{
 /// Step n covers the times above n·dt up to (n + 1)·dt, and step 0 covers 0 too. A time that only rounding
 /// errors put past the end of a step belongs to that step; see [`Time`].
 ///
-/// Several spikes of one source in one step all arrive, and are all recorded. Graded payloads, which are those other
-/// than 1, add up within a step.
+/// Several spikes of one source in one step all arrive, and are all recorded. [Graded](Self::graded) spikes of
+/// one source in one step become a single spike, which carries their sum.
 ///
 /// ```
 /// # use lava_core::ms;
@@ -24,6 +24,7 @@ use lava_core::{
 pub struct SpikeTimes {
     shape: Shape,
     spikes: Vec<(Time, usize, f64)>,
+    is_graded: bool,
 }
 
 /// The port of a [`SpikeTimes`].
@@ -37,12 +38,13 @@ pub struct SpikeTimesPorts {
 impl SpikeTimes {
     /// Binary spikes from pairs of a time and a source, in any order.
     pub fn new(shape: impl Into<Shape>, spikes: impl IntoIterator<Item = (Time, usize)>) -> Self {
-        Self::graded(shape, spikes.into_iter().map(|(time, source)| (time, source, 1.0)))
+        let spikes = spikes.into_iter().map(|(time, source)| (time, source, 1.0));
+        Self { is_graded: false, ..Self::graded(shape, spikes) }
     }
 
     /// Graded spikes from a time, a source and a payload each.
     pub fn graded(shape: impl Into<Shape>, spikes: impl IntoIterator<Item = (Time, usize, f64)>) -> Self {
-        Self { shape: shape.into(), spikes: spikes.into_iter().collect() }
+        Self { shape: shape.into(), spikes: spikes.into_iter().collect(), is_graded: true }
     }
 }
 
@@ -72,7 +74,11 @@ impl Process for SpikeTimes {
             return Err(process.invalid("times", fault));
         }
         spikes.sort_by_key(|&(step, ..)| step);
-        process.model(ProcessModel::host(Playback { s_out, spikes: spikes.into() }));
+        process.model(ProcessModel::host(Playback {
+            s_out,
+            spikes: spikes.into(),
+            is_graded: self.is_graded,
+        }));
         Ok(SpikeTimesPorts { s_out })
     }
 }
@@ -82,6 +88,7 @@ struct Playback {
     s_out: OutPort<Spikes>,
     /// Step, source and payload, by step.
     spikes: Arc<[(u64, usize, f64)]>,
+    is_graded: bool,
 }
 
 impl Step for Playback {
@@ -89,10 +96,10 @@ impl Step for Playback {
         let now = context.step();
         let coming = &self.spikes[self.spikes.partition_point(|&(step, ..)| step < now)..];
         for &(_, source, payload) in coming.iter().take_while(|&&(step, ..)| step == now) {
-            if payload == 1.0 {
-                context.fire(self.s_out, source);
-            } else {
+            if self.is_graded {
                 context.send(self.s_out, source, payload);
+            } else {
+                context.fire(self.s_out, source);
             }
         }
         Ok(())

@@ -7,7 +7,10 @@ use super::{Desk, example};
 fn run(network: &str, config: &str, more: &[&str]) -> Value {
     let (network, config) =
         (example(&format!("networks/{network}.toml")), example(&format!("configs/{config}.toml")));
-    Desk::new("").lava(&[&["run", &network, "--config", &config, "--json"], more].concat()).json(0)
+    // A shipped network raises no warning.
+    Desk::new("")
+        .lava(&[&["run", &network, "--config", &config, "--json", "--strict"], more].concat())
+        .json(0)
 }
 
 /// Each entry is a process, Brian2's rate and the difference allowed, in Hz.

@@ -144,3 +144,45 @@ fn the_manual_lists_every_kind_and_key() {
         }
     }
 }
+
+#[test]
+fn a_file_says_when_to_record() {
+    let ramp = "[process.ramp]\nkind = 'lif'\nsize = 1\nbias_mant = 1\nvth = 2.5\nrecord = ['spikes', 'v']\n";
+    let network = |keys: &str| Desk::new(format!("format = 1\ndt_ms = 1\nduration_ms = 20\n{ramp}{keys}"));
+    // It counts 1, 2 and fires, so it fires at 6 and 9 ms within the five steps that are kept.
+    let desk = network("record_start_ms = 4\nrecord_stop_ms = 9");
+    assert_eq!(desk.run(&["--out", "out"])["rates_hz"]["ramp"], 400.0);
+    let voltages: Vec<f64> = read_npy(desk.path("out/traces/ramp.v.npy")).unwrap().into_iter().collect();
+    assert_eq!(voltages, [2.0, 0.0, 1.0, 2.0, 0.0]);
+    network("record_start_ms = 9\nrecord_stop_ms = 4")
+        .lava(&["run", "net.toml"])
+        .assert_fails(2, &["net.toml:11:", "record_stop_ms", "nothing would be recorded"]);
+    network("record_start_ms = 30")
+        .lava(&["run", "net.toml", "--strict"])
+        .assert_fails(2, &["ramp", "nothing is recorded"]);
+}
+
+#[test]
+fn a_file_allows_silence_and_lets_weights_be_set() {
+    let network = |own: &str, connection: &str| {
+        Desk::new(format!(
+            "format = 1\ndt_ms = 1\nduration_ms = 500\n[process.cue]\nkind = 'spike_times'\ntimes_ms = [1]\n\
+             {PROBE}size = 1\n{own}\n[[connect]]\nname = 'c'\nfrom = 'cue'\nto = 'probe'\none_to_one = true\nweight = 2\n{connection}"
+        ))
+    };
+    assert!(network("", "").run(&[])["warnings"][0].as_str().unwrap().contains("any_rate"));
+    assert_eq!(network("any_rate = true", "").run(&[])["warnings"], serde_json::json!([]));
+    for (keys, can_be_set) in [("", false), ("adjustable = true", true)] {
+        let experiment = Experiment::from_file(network("", keys).path("net.toml")).unwrap();
+        let mut sim = experiment.compile(&RunConfig::cpu()).unwrap();
+        assert_eq!(sim.set_weights("c", 3.0).is_ok(), can_be_set);
+    }
+}
+
+#[test]
+fn a_duration_that_the_grid_moves_is_warned_of() {
+    let desk = Desk::new(
+        "format = 1\ndt_ms = 1\nduration_ms = 2.5\n[process.cue]\nkind = 'spike_times'\ntimes_ms = [1]",
+    );
+    assert!(desk.run(&[])["warnings"][0].as_str().unwrap().contains("duration of 2.5 ms becomes 3 ms"));
+}

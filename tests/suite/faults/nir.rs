@@ -53,7 +53,7 @@ fn spike_times_in_single_precision_land_on_their_steps() -> lava::Result<()> {
 fn sonata_files_that_are_empty_resizable_or_behind_a_user_block_are_read() -> lava::Result<()> {
     assert_eq!(read_spike_times(sample("tables/no_spikes.h5"))?, []);
     assert_eq!(read_spike_times(sample("tables/no_spikes.h5#v1"))?, []);
-    for name in ["grow.h5", "userblock.h5#p"] {
+    for name in ["grow.h5", "userblock.h5"] {
         assert_eq!(read_spike_times(sample(&format!("tables/{name}")))?, [(1.5, 0), (2.5, 2)], "{name}");
     }
     Ok(())

@@ -118,7 +118,8 @@ fn graded_spikes_over_many_delays_give_what_binary_ones_do() {
         let edits = [
             ("graded = true", graded),
             ("size = 20000", "size = 2000"),
-            ("duration_ms = 100", "duration_ms = 30"), ("vth = 10", "vth = 3"),
+            ("duration_ms = 100", "duration_ms = 30"),
+            ("vth = 10", "vth = 3"),
         ];
         let experiment = edited("model/graded_delays_are_slow.toml", &edits);
         let sim = finished(&experiment, &fixed());
