@@ -9,6 +9,7 @@ mod compiler;
 mod config;
 mod cpu;
 mod engine;
+mod parallel;
 mod ranks;
 mod simulation;
 mod strict;

@@ -114,7 +114,10 @@ impl Trace {
     pub(crate) fn of(neuron: &impl Neuron, formats: &Formats) -> Self {
         let tape = RefCell::new(Tape::default());
         neuron.update(&mut Recorder { tape: &tape, formats, draws: 0 });
-        let Tape { mut trace, known } = tape.into_inner();
+        Self::from_tape(tape.into_inner(), formats)
+    }
+
+    fn from_tape(Tape { mut trace, known }: Tape, formats: &Formats) -> Self {
         if (0..formats.inputs.len()).any(|input| !known.contains_key(&Op::Input(input))) {
             trace.fault.get_or_insert("its update leaves an input unread");
         }

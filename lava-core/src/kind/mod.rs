@@ -11,6 +11,7 @@ pub use keys::{FileTable, Keys};
 
 use crate::internal::ByName;
 use crate::internal::document::Value;
+use crate::neuron::{Given, Layout};
 use crate::{Activation, Connection, InPort, Network, OutPort, Process, Result, Shape, Spikes};
 
 /// The two ports that a connection joins.
@@ -68,11 +69,19 @@ impl Kind {
     /// The kind of a [`neuron!`](crate::neuron!). Its keys are `size`, the settings, the parameters and, for the
     /// initial value of each state field `x`, `x_init`.
     pub fn neuron<N: ByName>(name: &str) -> Self {
-        let layout = N::with_shape(1.into()).layout();
+        let add = |kind: &Self, network: &mut Network, name: &str, keys: &Keys<'_>| {
+            let mut neurons = N::with_shape(keys.size()?);
+            kind.read_settings(keys, N::SETTINGS, &mut |name, text| neurons.set_setting(name, text))?;
+            kind.read_fields(keys, N::SETTINGS, neurons.given())?;
+            network.add(name, neurons).map(drop)
+        };
+        Self::of_layout(name, N::with_shape(1.into()).layout(), N::SETTINGS, Arc::new(add))
+    }
+
+    fn of_layout(name: &str, layout: Layout, settings: &[&str], add: Arc<AddProcess>) -> Self {
         let params = layout.params.iter().map(|field| field.name.as_str());
-        let same: Vec<&str> = ["size"].into_iter().chain(N::SETTINGS.iter().copied()).chain(params).collect();
-        let mut kind =
-            Self::new(name, &same, Recipe::Process(Arc::new(add_neurons::<N>))).required(&["size"]);
+        let same: Vec<&str> = ["size"].into_iter().chain(settings.iter().copied()).chain(params).collect();
+        let mut kind = Self::new(name, &same, Recipe::Process(add)).required(&["size"]);
         let initial = |field: String| Key { name: format!("{field}_init"), field, required: false };
         kind.keys.extend(layout.state.into_iter().map(|field| initial(field.name)));
         kind
@@ -137,6 +146,34 @@ impl Kind {
         matches!(self.recipe, Recipe::Connection(_))
     }
 
+    fn read_settings(
+        &self,
+        keys: &Keys<'_>,
+        settings: &[&str],
+        set: &mut dyn FnMut(&str, &str) -> Result<(), String>,
+    ) -> Result<()> {
+        for Key { name, field, .. } in self.keys.iter().filter(|key| settings.contains(&key.field.as_str())) {
+            let text = match keys.item(name).map(|item| &item.value) {
+                None => continue,
+                Some(Value::Text(text)) => text.clone(),
+                // Without its fraction, 4.0 also suits a whole-number setting.
+                Some(Value::Number(number)) => number.to_string(),
+                Some(other) => other.describe(),
+            };
+            set(field, &text).map_err(|reason| keys.invalid(name, reason))?;
+        }
+        Ok(())
+    }
+
+    /// Reads the parameters and the first state.
+    fn read_fields(&self, keys: &Keys<'_>, settings: &[&str], given: &mut Given) -> Result<()> {
+        let is_field = |key: &&Key| key.name != "size" && !settings.contains(&key.field.as_str());
+        for Key { name, field, .. } in self.keys.iter().filter(is_field) {
+            keys.get::<crate::Values>(name)?.into_iter().for_each(|values| given.set(field, values));
+        }
+        Ok(())
+    }
+
     fn new(name: &str, keys: &[&str], recipe: Recipe) -> Self {
         let keys =
             keys.iter().map(|&key| Key { name: key.into(), field: key.into(), required: false }).collect();
@@ -194,23 +231,4 @@ impl fmt::Debug for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Kind({})", self.name)
     }
-}
-
-fn add_neurons<N: ByName>(kind: &Kind, network: &mut Network, name: &str, keys: &Keys<'_>) -> Result<()> {
-    let mut neurons = N::with_shape(keys.size()?);
-    for Key { name: key, field, .. } in kind.keys.iter().filter(|key| key.name != "size") {
-        let Some(item) = keys.item(key) else { continue };
-        if N::SETTINGS.contains(&field.as_str()) {
-            let text = match &item.value {
-                Value::Text(text) => text.clone(),
-                // Without its fraction, 4.0 also suits a whole-number setting.
-                Value::Number(number) => number.to_string(),
-                other => other.describe(),
-            };
-            neurons.set_setting(field, &text).map_err(|reason| keys.invalid(key, reason))?;
-        } else {
-            neurons.given().set(field, keys.require::<crate::Values>(key)?);
-        }
-    }
-    network.add(name, neurons).map(drop)
 }

@@ -3,7 +3,7 @@
 use crate::handle::Handle;
 use crate::internal::graph::{Direction, Domain, PortRole};
 use crate::internal::text::unknown;
-use crate::neuron::{Given, Neuron};
+use crate::neuron::{Given, Layout, Neuron};
 use crate::{
     Activation, Connection, Element, Error, InPort, Network, OutPort, Payload, Port, Process, ProcessModel,
     RefPort, Result, Shape, Spikes, Values, Var,
@@ -79,7 +79,13 @@ impl Builder<'_> {
     /// Declares a population: `s_out`, a port for each input, a Var for each parameter and state field, and
     /// `neuron` as its model, tagged `default`.
     pub fn population(&mut self, neuron: impl Neuron, given: &Given) -> Result<()> {
-        let layout = neuron.layout();
+        self.declare_fields(&neuron.layout(), given)?;
+        self.model(ProcessModel::neuron(neuron).tagged("default"));
+        Ok(())
+    }
+
+    /// Apart from `population`, so that it is compiled once and not for every neuron.
+    fn declare_fields(&mut self, layout: &Layout, given: &Given) -> Result<()> {
         layout.check(self.name())?;
         let names = || layout.params.iter().chain(&layout.state).map(|field| field.name.as_str());
         if let Some((name, _)) = given.values.iter().find(|(name, _)| names().all(|known| known != name)) {
@@ -100,7 +106,6 @@ impl Builder<'_> {
                 initial,
             )?;
         }
-        self.model(ProcessModel::neuron(neuron).tagged("default"));
         Ok(())
     }
 

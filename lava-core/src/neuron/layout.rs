@@ -40,6 +40,7 @@ pub enum InputSign {
 
 impl Field {
     /// A field with a default of 0.
+    #[inline(never)]
     pub fn new(name: impl Into<String>, format: Option<Format>) -> Self {
         Self { name: name.into(), format, default: 0.0, watched: None }
     }
@@ -66,6 +67,7 @@ pub struct Input {
 
 impl Input {
     /// An input that the update reads.
+    #[inline(never)]
     pub fn new(name: impl Into<String>, format: Format) -> Self {
         Self { name: name.into(), format, feeds: None, sign: None }
     }
@@ -165,6 +167,7 @@ impl Given {
     }
 
     /// Gives a field its values, replacing earlier ones. An unknown name is an error when the process is added.
+    #[inline(never)]
     pub fn set(&mut self, field: &str, values: impl Into<Values>) {
         self.values.retain(|(name, _)| name != field);
         self.values.push((field.into(), values.into()));

@@ -8,9 +8,9 @@ use lava_core::internal::census::Census;
 use lava_core::internal::graph::ABSENT;
 use lava_core::internal::plan::{Plan, Projection};
 use lava_core::model::{Synapse, Wiring, WiringSummary};
-use rayon::prelude::*;
 
 use super::guarded;
+use crate::parallel::in_parallel;
 
 /// The targets that one task of a pass visits.
 const BAND: usize = 8192;
@@ -90,7 +90,7 @@ fn fold_targets<T: Send>(
         })?;
         Ok(value)
     };
-    (0..targets.div_ceil(BAND)).into_par_iter().map(band).collect()
+    in_parallel(targets.div_ceil(BAND), band)
 }
 
 pub(crate) fn census(plan: &Plan, projection: usize) -> Result<Census> {

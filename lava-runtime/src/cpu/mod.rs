@@ -15,9 +15,9 @@ use lava_core::internal::kernel::Vectors;
 use lava_core::internal::plan::{Column, Plan};
 use lava_core::internal::shard::{Event, Message, Outbox, Shard, Slot, Snapshot};
 use lava_core::{Precision, Result};
-use rayon::prelude::*;
 
 use crate::compiler::partition::Share;
+use crate::parallel::in_parallel;
 use fusion::Runs;
 use slice::{AnySlice, Slice};
 
@@ -57,7 +57,7 @@ impl CpuShard {
         };
         let mut shard = Self {
             plan: plan.clone(),
-            slices: groups.par_iter().map(build).collect::<Result<_>>()?,
+            slices: in_parallel(groups.len(), |slice| build(&groups[slice]))?,
             by_stage: vec![Vec::new(); plan.stages],
             by_population: vec![Vec::new(); plan.populations.len()],
             first_populations: groups.iter().map(|runs| runs[0][0].population).collect(),

@@ -10,7 +10,6 @@ use lava_core::internal::kernel::{Block, Dynamics, Part, Scalar, Tick, Vectorise
 use lava_core::internal::plan::{Column, Plan};
 use lava_core::internal::shard::{Event, Slot, Snapshot, events_of, overlap};
 use lava_core::{Error, Result};
-use rayon::prelude::*;
 
 use super::adjustable::{StepTable, Table};
 use super::delivery::{Deliver, Delivery};
@@ -19,6 +18,7 @@ use super::merging::{self, Piece};
 use super::storage::Storage;
 use crate::compiler::guarded;
 use crate::compiler::partition::Share;
+use crate::parallel::in_parallel;
 
 /// The steps between two sweeps for denormal and non-finite state. Sweeps fall on fixed steps, so they change
 /// the same numbers however a run is cut.
@@ -119,7 +119,7 @@ impl<T: Scalar> Slice<T> {
         let table = |&(index, part): &(usize, &Part)| {
             guarded(&plan.projections[index].name, 0, || Table::new(plan, index, part.neurons.clone()))
         };
-        let pieces: Vec<Piece<T>> = fixed.par_iter().map(storage).collect::<Result<_>>()?;
+        let pieces: Vec<Piece<T>> = in_parallel(fixed.len(), |at| storage(&fixed[at]))?;
         let censuses = pieces.iter().map(|piece| (piece.projection, piece.storage.census)).collect();
         let storages = merging::merge(plan, pieces, len);
         Ok(Self {
@@ -130,7 +130,7 @@ impl<T: Scalar> Slice<T> {
                 len,
                 fixed.iter().map(|&(index, _)| max_delay(index)).max().unwrap_or(0),
             ),
-            tables: adjustable.par_iter().map(table).collect::<Result<_>>()?,
+            tables: in_parallel(adjustable.len(), |at| table(&adjustable[at]))?,
             block,
             dynamics: population.dynamics.clone(),
             vectors,

@@ -22,11 +22,11 @@ use lava_core::internal::host::Halt;
 use lava_core::internal::plan::Column;
 use lava_core::internal::shard::{Shard, Slot};
 use lava_core::{Error, Result, Values};
-use rayon::prelude::*;
 
 use crate::chip::Chip;
 use crate::compiler::{Home, Program, fields, guarded, partition, vars};
 use crate::cpu::CpuShard;
+use crate::parallel::in_parallel;
 use census::{empty_connections, take_census};
 use crew::{Common, Crew, Lead, Worker};
 use host::{Change, Host};
@@ -77,9 +77,9 @@ impl Engine {
         let (rank, chip_ns) = (program.rank, chip.as_ref().map_or(0.0, Chip::step_cost_ns));
         let count = rank.least(partition::worker_count(&program, chip_ns) as u64)? as usize;
         let shares = partition::deal(&program, count * rank.count());
-        let own = shares[rank.index() * count..][..count].par_iter();
+        let own = &shares[rank.index() * count..][..count];
         let cpus: Vec<CpuShard> =
-            rank.agree(own.map(|shares| CpuShard::build(plan, shares, vectors)).collect())?;
+            rank.agree(in_parallel(count, |worker| CpuShard::build(plan, &own[worker], vectors)))?;
         let censuses = take_census(&program, &cpus)?;
         let (mut synapses, mut warnings) = (0, program.warnings.clone());
         for (projection, census) in plan.projections.iter().zip(&censuses) {

@@ -8,7 +8,7 @@ use std::cell::Cell as Cursor;
 use fearless_simd::{i32x16, mask32x16, prelude::*};
 
 use super::frame::Frame;
-use super::{Block, Tick, Vectorised, product};
+use super::{Block, Tick, Vectorised, is_baseline, product};
 use crate::internal::trace::MAX_SCALES;
 use crate::neuron::value::{Operations, Sealed};
 use crate::neuron::{Cell, Mask, Neuron, Value};
@@ -146,6 +146,16 @@ impl<'a, S: Simd> FixedCell<'a, '_, S> {
     /// Rounds and clips a value to a format, as `trace::Fit` says.
     #[inline(always)]
     fn fit(&mut self, raw: i32x16<S>) -> i32x16<S> {
+        if is_baseline(self.simd) { self.fit_out_of_line(raw) } else { self.fit_in_line(raw) }
+    }
+
+    #[inline(never)]
+    fn fit_out_of_line(&mut self, raw: i32x16<S>) -> i32x16<S> {
+        self.fit_in_line(raw)
+    }
+
+    #[inline(always)]
+    fn fit_in_line(&mut self, raw: i32x16<S>) -> i32x16<S> {
         let rounded = (raw >> self.scales.take_shift()) + ((raw >> self.scales.take_shift()) & self.next());
         let scaled = rounded << self.scales.take_shift();
         let (under, over) = (rounded.simd_lt(self.next()), rounded.simd_gt(self.next()));

@@ -259,9 +259,9 @@ impl<N: Neuron, T: Float, const UNIFORM: bool> Vectorised for Kernel<'_, N, T, U
 
 #[inline(always)]
 pub(super) fn step<N: Neuron, T: Float>(neuron: &N, block: &mut Block<T>, tick: &Tick) {
-    if block.is_uniform() {
-        tick.vectors.run(Kernel::<N, T, true> { neuron, block, tick })
-    } else {
+    let is_done = block.is_uniform()
+        && tick.vectors.run_unless_baseline(Kernel::<N, T, true> { neuron, block, tick }).is_ok();
+    if !is_done {
         tick.vectors.run(Kernel::<N, T, false> { neuron, block, tick })
     }
 }

@@ -76,7 +76,7 @@ impl<T: Scalar> Pass<'_, T> {
         assert!(stride.checked_mul(payloads + 1).is_some_and(|needed| needed <= arrays.len()));
         for window in windows {
             let run = &runs[window.run as usize];
-            let [first, end] = [window.first, window.end].map(|vector| vector as usize * T::LANES);
+            let (first, end) = (window.first as usize * T::LANES, window.end as usize * T::LANES);
             let start = run.at as usize;
             assert!(end <= run.params.room() && start + end <= stride);
             let mut frame = Frame {

@@ -58,31 +58,57 @@ impl Vectors {
 
     #[inline(always)]
     pub fn run<V: Vectorised>(self, work: V) -> V::Output {
-        macro_rules! on {
-            ($token:expr) => {
-                if let Some(simd) = $token {
-                    return simd.vectorize(
-                        #[inline(always)]
-                        move || work.run(simd),
-                    );
+        match self.run_unless_baseline(work) {
+            Ok(output) => output,
+            #[cfg(target_arch = "x86_64")]
+            Err(work) => {
+                if const { AVX2_ONLY } {
+                    unreachable!("this build was made with LAVA_AVX2_ONLY, and the processor has no AVX2")
+                } else {
+                    work.run(self.level.as_sse2().expect("every x86-64 processor has SSE2"))
                 }
-            };
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            Err(_) => unreachable!("only x86 has a baseline apart"),
         }
+    }
+
+    /// As `run`, but where the vectors are x86's [baseline](is_baseline) it hands `work` back, and is not compiled.
+    #[inline(always)]
+    fn run_unless_baseline<V: Vectorised>(self, work: V) -> Result<V::Output, V> {
         // One instruction set for each width keeps builds short.
         #[cfg(target_arch = "x86_64")]
         {
-            if const { AVX2_ONLY } {
-                on!(self.level.as_avx2());
-            } else {
-                on!(self.level.as_avx512().filter(|_| self.bits == 512));
-                on!(self.level.as_avx2().filter(|_| self.bits == 256));
-                on!(self.level.as_sse2());
+            macro_rules! on {
+                ($token:expr, $wanted:expr) => {
+                    if let (Some(simd), true) = ($token, $wanted) {
+                        return Ok(simd.vectorize(
+                            #[inline(always)]
+                            move || work.run(simd),
+                        ));
+                    }
+                };
             }
-            unreachable!("this build was made with LAVA_AVX2_ONLY, and the processor has no AVX2")
+            if const { !AVX2_ONLY } {
+                on!(self.level.as_avx512(), self.bits == 512);
+            }
+            on!(self.level.as_avx2(), self.bits == 256 || AVX2_ONLY);
+            Err(work)
         }
         #[cfg(not(target_arch = "x86_64"))]
-        fearless_simd::dispatch!(self.level, simd => work.run(simd))
+        Ok(fearless_simd::dispatch!(self.level, simd => work.run(simd)))
     }
+}
+
+/// Whether these are the 128-bit vectors of an x86 processor without AVX2. Few are left, and their code is the longest,
+/// so it is built for a short compile rather than for the last bit of speed.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn is_baseline<S: Simd>(simd: S) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return simd.level().as_avx2().is_none();
+    #[cfg(not(target_arch = "x86_64"))]
+    false
 }
 
 /// A `Neuron` behind a pointer.

@@ -2,6 +2,8 @@
 
 use fearless_simd::{i32x16, i64x8, prelude::*};
 
+use super::is_baseline;
+
 /// The low 32 bits of `a·b` over 2^`drop`, rounded half up or toward zero. `drop` is at most 62.
 #[inline(always)]
 pub fn product<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, drop: u32) -> i32x16<S> {
@@ -10,6 +12,20 @@ pub fn product<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, dro
         // SAFETY: the token proves that AVX2 is present.
         return i32x16::simd_from(a.simd, unsafe { avx2::product::<TOWARD_ZERO>(a.into(), b.into(), drop) });
     }
+    if is_baseline(a.simd) {
+        out_of_line::<S, TOWARD_ZERO>(a, b, drop)
+    } else {
+        widened::<S, TOWARD_ZERO>(a, b, drop)
+    }
+}
+
+#[inline(never)]
+fn out_of_line<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, drop: u32) -> i32x16<S> {
+    widened::<S, TOWARD_ZERO>(a, b, drop)
+}
+
+#[inline(always)]
+fn widened<S: Simd, const TOWARD_ZERO: bool>(a: i32x16<S>, b: i32x16<S>, drop: u32) -> i32x16<S> {
     let (low, high) = a.widening_mul(b);
     divided::<S, TOWARD_ZERO>(low, drop).narrow(divided::<S, TOWARD_ZERO>(high, drop))
 }

@@ -1,0 +1,25 @@
+//! The one parallel loop that building uses.
+
+use std::sync::{Mutex, PoisonError};
+
+use lava_core::Result;
+use rayon::prelude::*;
+
+/// What `work` gives for each index below `count`, or the error of the first that has one.
+pub(crate) fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+    let slots: Vec<Mutex<Option<Result<T>>>> = (0..count).map(|_| Mutex::new(None)).collect();
+    for_each_index(count, &|index| {
+        let outcome = work(index);
+        *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
+    });
+    let mut values = Vec::with_capacity(count);
+    for slot in slots {
+        values.extend(slot.into_inner().unwrap_or_else(PoisonError::into_inner).transpose()?);
+    }
+    Ok(values)
+}
+
+/// It takes a trait object, since rayon's machinery is slow to compile and would otherwise be made for each caller.
+fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().for_each(work);
+}
