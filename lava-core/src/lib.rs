@@ -3,32 +3,27 @@
 //!
 //! Most programs use this crate through `lava`, which re-exports it.
 
-mod delays;
-mod error;
-mod handle;
+// Each folder imports only from those before it: base, neuron, trace, kernel, synapse, plan, plasticity, network,
+// registry. `model` and `internal` only re-export.
+mod base;
+#[doc(hidden)]
 pub mod internal;
-mod kind;
+mod kernel;
 pub mod model;
 mod network;
 pub mod neuron;
-mod random;
-mod record;
-mod rounding;
-mod shape;
-mod target;
-mod units;
-mod values;
+mod plan;
+mod plasticity;
+mod registry;
+mod synapse;
+mod trace;
 
-pub use delays::Delays;
-pub use error::{Error, Result};
-pub use handle::{Activation, Element, InPort, OutPort, Payload, Port, Recorder, RefPort, Spikes, Var};
-pub use kind::{FromKey, Keys, Kind};
-pub use model::ProcessModel;
-pub use network::{Builder, Compiler, Connection, Network, Process, Sampling};
-pub use neuron::Format;
-pub use random::Random;
-pub use record::{Record, RecordedSpike, SpikeRecord, Trace};
-pub use shape::Shape;
-pub use target::{Backend, Precision};
-pub use units::{Rate, Time, hz, ms, seconds, steps};
-pub use values::Values;
+pub use base::{
+    Backend, Delays, Error, Format, Precision, Random, Rate, Result, Shape, Time, Values, hz, ms, seconds,
+    steps,
+};
+pub use network::{
+    Activation, Builder, Compiler, Connection, Element, InPort, Network, OutPort, Payload, Port, Process,
+    ProcessModel, Record, RecordedSpike, Recorder, RefPort, Sampling, SpikeRecord, Spikes, Trace, Var,
+};
+pub use registry::{FromKey, Keys, Kind};

@@ -4,8 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
-use lava_core::internal::Handle;
-use lava_core::internal::graph::Graph;
+use lava_core::internal::network::{Graph, Handle};
 use lava_core::{
     Error, Kind, Network, OutPort, Recorder, Sampling, SpikeRecord, Spikes, Time, Trace, Var, ms,
 };

@@ -5,7 +5,7 @@ pub(crate) mod ending;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use lava_core::internal::MAX_STEPS;
+use lava_core::internal::base::MAX_STEPS;
 use lava_core::{Error, Time, steps};
 use lava_runtime::internal::{agree_with_ranks, least_of_ranks, refuse_warnings};
 use lava_runtime::{RunConfig, Simulation};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lava_core::SpikeRecord;
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 use lava_runtime::internal::AtomicFile;
 
 use crate::Result;
@@ -151,8 +151,8 @@ fn columns(group: &Group<'_>) -> Result<Vec<(f64, f64)>, String> {
 #[cfg(test)]
 mod tests {
     use lava_core::Record;
-    use lava_core::internal::Recording;
-    use lava_core::internal::shard::Event;
+    use lava_core::internal::network::Recording;
+    use lava_core::internal::plan::Event;
 
     use super::*;
 

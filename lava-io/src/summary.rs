@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use lava_core::internal::text::read_file;
+use lava_core::internal::base::read_file;
 use lava_core::{Backend, Precision};
 use lava_loihi_backend::ChipReport;
 use serde::ser::SerializeMap;
@@ -143,7 +143,7 @@ impl Summary {
         }
 
         let path = path.as_ref();
-        let text = lava_core::internal::text::decode_toml(&read_file(path, MAX_FILE_BYTES)?)
+        let text = lava_core::internal::base::decode_toml(&read_file(path, MAX_FILE_BYTES)?)
             .map_err(|reason| in_file(path, reason))?;
         let no_summary =
             |error: serde_json::Error| in_file(path, format!("this is no summary of a run: {error}"));

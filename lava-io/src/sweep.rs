@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use lava_core::Error;
-use lava_core::internal::no_thread;
+use lava_core::internal::base::no_thread;
 use lava_runtime::{Rank, RunConfig};
 
 use crate::Result;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lava_core::internal::text::aligned;
+use lava_core::internal::base::aligned;
 
 use crate::names::{escape_markup, printable, shorten};
 

@@ -4,9 +4,9 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use lava_core::internal::base::Column;
 use lava_core::internal::kernel::Vectors;
-use lava_core::internal::plan::{Column, Plan};
-use lava_core::internal::shard::{Shard, Slot};
+use lava_core::internal::plan::{Plan, Shard, Slot};
 use lava_core::neuron::Layout;
 use lava_core::{Backend, Result};
 pub(crate) use lava_loihi_backend::ChipConfig;
@@ -91,7 +91,7 @@ impl Simulation {
 
 #[cfg(test)]
 mod tests {
-    use lava_core::internal::shard::Outbox;
+    use lava_core::internal::plan::Outbox;
     use lava_core::model::{Convolution, Synapses};
     use lava_core::{Builder, Format, Network, Process, ProcessModel, Random, ms};
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use lava_core::internal::base::{decode_toml, line_of, read_file, unknown};
 use lava_core::internal::kernel::Vectors;
-use lava_core::internal::text::{decode_toml, line_of, read_file, unknown};
 use lava_core::{Backend, Error, Precision, Result};
 use serde::{Deserialize, Serialize};
 

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 
-use lava_core::internal::shard::Slot;
-use lava_core::internal::table::SynapseVar;
-use lava_core::internal::{Handle, MAX_STEPS, no_thread, synapse_state};
+use lava_core::internal::base::{MAX_STEPS, no_thread};
+use lava_core::internal::network::Handle;
+use lava_core::internal::plan::{Slot, SynapseVar};
+use lava_core::internal::synapse::synapse_state;
 use lava_core::model::{Synapse, SynapseState};
 use lava_core::{Backend, Element, Error, Precision, Record, Recorder, Result, Time, Values, Var};
 

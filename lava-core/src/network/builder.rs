@@ -1,13 +1,11 @@
 //! What a process declares itself with.
 
-use crate::handle::Handle;
-use crate::internal::graph::{Direction, Domain, PortRole};
-use crate::internal::text::unknown;
+use super::graph::{Direction, Domain, PortRole};
+use super::handle::{Activation, Element, Handle, InPort, OutPort, Payload, Port, RefPort, Spikes, Var};
+use super::process_model::ProcessModel;
+use super::{Connection, Network, Process};
+use crate::base::{Error, Result, Shape, Values, unknown};
 use crate::neuron::{Given, Layout, Neuron};
-use crate::{
-    Activation, Connection, Element, Error, InPort, Network, OutPort, Payload, Port, Process, ProcessModel,
-    RefPort, Result, Shape, Spikes, Values, Var,
-};
 
 /// Declares the ports, Vars, models and children of one process. See [`Process::build`].
 pub struct Builder<'a> {

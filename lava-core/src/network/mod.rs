@@ -1,19 +1,43 @@
-//! The graph that a user builds.
+//! The graph that a user builds: processes, their ports, Vars and models, views, and what monitors record.
+//!
+//! It uses the folders up to `plan`. It only describes, and a call that fails leaves the network as it was.
 
 mod builder;
+#[allow(missing_docs)]
+mod graph;
+mod handle;
+#[allow(missing_docs)]
+mod host_io;
+mod host_model;
+#[allow(missing_docs)]
+mod lookup;
 mod monitors;
 mod plasticity;
+mod process_model;
+mod record;
+#[allow(missing_docs)]
+mod recording;
+mod synapses;
 mod views;
 
 pub use builder::Builder;
-pub use monitors::Sampling;
-
-use crate::handle::Handle;
-use crate::internal::graph::Graph;
-use crate::{
-    Activation, Element, Error, InPort, OutPort, Payload, Port, ProcessModel, RefPort, Result, Shape, Spikes,
-    Time, Var,
+pub use graph::{
+    ABSENT, Direction, Graph, HostFactory, Implementation, PayloadKind, PortRole, Probe, ProcessNode,
+    SynapseModel,
 };
+pub use handle::{
+    Activation, Element, Handle, InPort, OutPort, Payload, Port, Recorder, RefPort, Spikes, Var,
+};
+pub use host_io::{Halt, HostInput, HostIo, HostOutput};
+pub use host_model::{Context, Failure, Management, Spike, Step};
+pub use monitors::Sampling;
+pub use plasticity::Plasticity;
+pub use process_model::ProcessModel;
+pub use record::{Record, RecordedSpike, SpikeRecord, Trace};
+pub use recording::Recording;
+pub use synapses::Synapses;
+
+use crate::base::{Error, Result, Shape, Time};
 
 /// A part of a network. It declares its ports and Vars, and either has models or is made of other processes.
 pub trait Process {
@@ -39,13 +63,16 @@ pub trait Connection: Process + Sized {
 }
 
 /// What turns a network into something that runs: a `RunConfig`.
-pub trait Compiler: crate::internal::Sealed {
+pub trait Compiler: Sealed {
     /// The runnable form.
     type Output;
 
     /// Compiles `network`.
     fn compile(&self, network: &Network) -> Result<Self::Output>;
 }
+
+/// Keeps [`Compiler`] to the workspace.
+pub trait Sealed {}
 
 /// Processes and the connections between their ports. A clone accepts the original's handles.
 #[derive(Clone, Debug)]

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use crate::handle::{Handle, Id};
-use crate::internal::graph::{PortRole, Probe, RecorderNode};
-use crate::{
-    Activation, Builder, Element, InPort, OutPort, Payload, Recorder, Result, SpikeRecord, Spikes, Time,
-    Trace, Var, steps,
-};
+use super::builder::Builder;
+use super::graph::{PortRole, Probe, RecorderNode};
+use super::handle::{Activation, Element, Handle, Id, InPort, OutPort, Payload, Recorder, Spikes, Var};
+use super::record::{SpikeRecord, Trace};
+use crate::base::{Result, Time, steps};
 
 /// Which elements a recording keeps, and when. The default is all, at every step.
 #[derive(Clone, Debug, PartialEq)]

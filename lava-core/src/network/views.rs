@@ -7,8 +7,10 @@ use std::sync::Arc;
 
 use ndarray::{Array, ArrayD, Axis, IxDyn, Slice};
 
-use crate::internal::graph::{ABSENT, Direction, Edge, PortRole};
-use crate::{Error, Network, Port, Result, Shape};
+use super::Network;
+use super::graph::{ABSENT, Direction, Edge, PortRole};
+use super::handle::Port;
+use crate::base::{Error, Result, Shape};
 
 impl Network {
     /// A view of `port` with the same elements in the same order, in another shape.

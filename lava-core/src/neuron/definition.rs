@@ -148,7 +148,7 @@ macro_rules! neuron {
         }
 
         #[allow(unused_variables)]
-        impl $crate::internal::ByName for $name {
+        impl $crate::internal::registry::ByName for $name {
             const SETTINGS: &[&str] = &[$(stringify!($setting)),*];
 
             fn with_shape(shape: $crate::Shape) -> Self {
@@ -225,9 +225,9 @@ macro_rules! neuron {
             ) -> ::std::result::Result<(), &'static str> {
                 $(let $dt = dt_ms;)?
                 $(let $setting = self.$setting;)*
-                let mut next = $crate::internal::Counter::default();
+                let mut next = $crate::internal::registry::Counter::default();
                 $(let $param: f64 = params[next.take()];)*
-                let mut next = $crate::internal::Counter::default();
+                let mut next = $crate::internal::registry::Counter::default();
                 $(
                     let $derived: f64 = $formula;
                     derived[next.take()] = $derived;
@@ -240,9 +240,9 @@ macro_rules! neuron {
 
             fn initialise(&self, params: &[f64], state: &mut [f64]) {
                 $(let $setting = self.$setting;)*
-                let mut next = $crate::internal::Counter::default();
+                let mut next = $crate::internal::registry::Counter::default();
                 $(let $param: f64 = params[next.take()];)*
-                let mut next = $crate::internal::Counter::default();
+                let mut next = $crate::internal::registry::Counter::default();
                 $(
                     let slot = &mut state[next.take()];
                     let $state: f64 = if slot.is_nan() { $initial } else { *slot };
@@ -253,7 +253,7 @@ macro_rules! neuron {
             fn warnings(&self, dt_ms: f64, params: &[f64]) -> Vec<String> {
                 $(let $dt = dt_ms;)?
                 $(let $setting = self.$setting;)*
-                let mut next = $crate::internal::Counter::default();
+                let mut next = $crate::internal::registry::Counter::default();
                 $(let $param: f64 = params[next.take()];)*
                 let mut warnings = Vec::new();
                 $(warnings.extend::<Option<String>>($warning);)*
@@ -263,9 +263,9 @@ macro_rules! neuron {
             #[allow(unused_braces)]
             fn stiffness(&self, params: &[f64], state: &[f64]) -> f64 {
                 $(let $setting = self.$setting;)*
-                let mut next = $crate::internal::Counter::default();
+                let mut next = $crate::internal::registry::Counter::default();
                 $(let $param: f64 = params[next.take()];)*
-                let mut next = $crate::internal::Counter::default();
+                let mut next = $crate::internal::registry::Counter::default();
                 $(let $state: f64 = state[next.take()];)*
                 0.0_f64 $(.max($stiffness))?
             }
@@ -283,7 +283,7 @@ macro_rules! neuron {
                     $($derived: V,)*
                     $($state: V,)*
                 }
-                let [mut input, mut param, mut load, mut store] = [$crate::internal::Counter::default(); 4];
+                let [mut input, mut param, mut load, mut store] = [$crate::internal::registry::Counter::default(); 4];
                 let mut $n = Fields {
                     $($setting: self.$setting,)*
                     $($input: $cell.input(input.take()),)*

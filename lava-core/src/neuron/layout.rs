@@ -1,7 +1,6 @@
 //! The description of a neuron's fields, and the values that a user gave them.
 
-use super::Format;
-use crate::{Error, Result, Shape, Values};
+use crate::base::{Error, Format, Result, Shape, Values};
 
 /// A parameter or state field.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,17 +2,18 @@
 //!
 //! Most neurons need only the [`neuron!`](crate::neuron!) macro. It implements [`Neuron`], which can also be
 //! implemented by hand when the number of fields is not known until run time.
+//
+// This folder uses only `base`. It knows no precision: an update is generic over its arithmetic.
 
 mod definition;
-pub(crate) mod fixed;
-pub(crate) mod format;
 mod layout;
 pub(crate) mod mistakes;
-pub(crate) mod value;
+mod value;
 
-pub use format::Format;
+pub use crate::base::Format;
 pub use layout::{Extreme, Field, Given, Input, InputSign, Layout, Setting};
 pub use value::{Arithmetic, Mask, Value};
+pub(crate) use value::{Operations, Sealed};
 
 /// The dynamics of one kind of neuron.
 pub trait Neuron: Clone + Send + Sync + 'static {

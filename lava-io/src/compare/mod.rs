@@ -4,7 +4,7 @@ mod display;
 mod rounding;
 mod watch;
 
-use lava_core::internal::graph::Graph;
+use lava_core::internal::network::Graph;
 use lava_core::{Backend, Error, Network, Precision, steps};
 use lava_runtime::RunConfig;
 use lava_runtime::internal::refuse_warnings;

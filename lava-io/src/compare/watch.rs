@@ -1,8 +1,7 @@
 //! The monitors of a comparison, and the tallies of what they saw.
 
-use lava_core::internal::Handle;
-use lava_core::internal::graph::{
-    Direction, Graph, Implementation, PayloadKind, PortRole, Probe, ProcessNode,
+use lava_core::internal::network::{
+    Direction, Graph, Handle, Implementation, PayloadKind, PortRole, Probe, ProcessNode,
 };
 use lava_core::{Network, OutPort, Recorder, SpikeRecord, Trace};
 use lava_procs::internal::nir_behaviour;

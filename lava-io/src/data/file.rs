@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 use lava_core::{Error, Time, ms};
 
 use super::text::is_comment;

@@ -2,7 +2,7 @@
 //!
 //! [`lava_core::Time`] forgives what one number shows by itself. A file shows more: its type, and all its other times.
 
-use lava_core::internal::Float32;
+use lava_core::internal::base::Float32;
 use lava_core::ms;
 
 use super::DataFile;

@@ -1,7 +1,6 @@
 //! The kinds of connection, and the keys that they share.
 
-use lava_core::internal::FileTable;
-use lava_core::internal::document::Value;
+use lava_core::internal::registry::{FileTable, Value};
 use lava_core::model::{SignMode, WeightFormat};
 use lava_core::{Delays, Format, Keys, Kind, Shape, Values, ms};
 use lava_procs::{ConvConn, DenseConn, SparseConn};

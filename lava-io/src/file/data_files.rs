@@ -2,8 +2,7 @@
 
 use std::sync::PoisonError;
 
-use lava_core::internal::FileTable;
-use lava_core::internal::document::{Extent, Item, Spikes, Value};
+use lava_core::internal::registry::{Extent, FileTable, Item, SpikeList, Value};
 use lava_core::{Keys, Shape, ms};
 use ndarray::ArrayD;
 
@@ -24,7 +23,7 @@ pub(super) fn load<'a, T>(
     Ok(data)
 }
 
-pub(super) fn spike_times<'a>(keys: &Keys<'a>, key: &str, item: &'a Item) -> Result<Spikes> {
+pub(super) fn spike_times<'a>(keys: &Keys<'a>, key: &str, item: &'a Item) -> Result<SpikeList> {
     load(keys, key, item, DataFile::spike_times)
 }
 

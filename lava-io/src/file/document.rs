@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lava_core::internal::document::{Item, Value};
+use lava_core::internal::registry::{Item, Value};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 

@@ -1,7 +1,6 @@
 //! The `learning` table of a connection.
 
-use lava_core::internal::FileTable;
-use lava_core::internal::document::Value;
+use lava_core::internal::registry::{FileTable, Value};
 use lava_core::model::{LearningRule, RuleTrace};
 use lava_core::{Activation, Builder, Connection, InPort, Keys, OutPort, Process, Shape, Spikes, ms};
 

@@ -11,11 +11,9 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::PoisonError;
 
-use lava_core::internal::FileKind;
-use lava_core::internal::FileTable;
-use lava_core::internal::document::{Item, Origin, Value};
-use lava_core::internal::graph::Graph;
-use lava_core::internal::text::{decode_toml, hint, read_file, unknown};
+use lava_core::internal::base::{decode_toml, hint, read_file, unknown};
+use lava_core::internal::network::Graph;
+use lava_core::internal::registry::{FileKind, FileTable, Item, Origin, Value};
 use lava_core::{Activation, Error, InPort, Keys, Kind, Network, OutPort, Payload, Port, Spikes, ms};
 
 pub(crate) use connections::kinds as connection_kinds;
@@ -167,7 +165,7 @@ impl<'a> Reader<'a> {
         let name = match keys.get("name")? {
             Some(name) => name,
             None => {
-                use lava_core::internal::Handle;
+                use lava_core::internal::network::Handle;
                 Graph::of(&self.experiment.network).projection_name(ends.0.id(), ends.1.id(), "")?
             }
         };

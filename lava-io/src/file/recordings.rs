@@ -1,9 +1,8 @@
 //! The keys that say what to record of a process or a connection.
 
-use lava_core::internal::FileTable;
-use lava_core::internal::document::Value;
-use lava_core::internal::graph::Graph;
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
+use lava_core::internal::network::Graph;
+use lava_core::internal::registry::{FileTable, Value};
 use lava_core::{Error, Keys, Sampling, ms};
 
 use crate::{Experiment, Result};

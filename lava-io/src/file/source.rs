@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use lava_core::internal::FileKind;
-use lava_core::internal::FileTable;
+use lava_core::internal::registry::{FileKind, FileTable};
 use lava_core::{Error, Keys, Kind};
 
 use crate::fault::{at_line, in_file};

@@ -104,7 +104,7 @@ fn orders(circuit: &Circuit) -> Vec<Order> {
 }
 
 fn population(unit: &Unit, cells: &Cells, order: Order, boosts: &[f64], scales: &Scales) -> NirNeuron {
-    use lava_core::internal::ByName;
+    use lava_core::internal::registry::ByName;
     let mut neurons = NirNeuron::new(order.shape(unit.size()))
         .model(cells.model)
         .subtract(cells.subtracts)

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use lava_core::internal::MAX_STEPS;
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::{MAX_STEPS, unknown};
 use ndarray::{ArrayD, Ix2};
 
 use super::graph::{MOST_DEPTH, MOST_NODES};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 
 use super::graph::{Graph, Node};
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 use lava_core::{Error, Sampling, Time, steps};
 use lava_runtime::RunConfig;
 

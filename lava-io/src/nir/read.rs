@@ -1,7 +1,7 @@
 //! Reads a NIR file of any version into a [`Graph`].
 
 use lava_core::Shape;
-use lava_core::internal::text::hint;
+use lava_core::internal::base::hint;
 use lava_procs::NirModel;
 use ndarray::{Array4, ArrayD, arr0};
 

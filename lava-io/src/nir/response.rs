@@ -1,7 +1,7 @@
 //! The results of a run, in memory.
 
 use lava_core::Error;
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 use ndarray::ArrayD;
 
 use super::outputs::OutputLog;

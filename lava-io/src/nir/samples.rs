@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use lava_core::internal::MAX_STEPS;
-use lava_core::internal::Recording;
-use lava_core::internal::shard::Event;
+use lava_core::internal::base::MAX_STEPS;
+use lava_core::internal::network::Recording;
+use lava_core::internal::plan::Event;
 use lava_core::{Error, Record, SpikeRecord, Trace, Var};
 use lava_runtime::Simulation;
 

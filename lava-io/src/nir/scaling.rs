@@ -1,7 +1,7 @@
 //! Chooses each population's scales for fixed point. All are powers of two, which change nothing in floating point.
 
 use lava_core::Format;
-use lava_core::internal::{binary_exponent, power_of_two};
+use lava_core::internal::base::{binary_exponent, power_of_two};
 
 use super::cells::Cells;
 use super::circuit::{Circuit, Unit};

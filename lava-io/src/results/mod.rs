@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::Sender;
-use lava_core::internal::no_thread;
+use lava_core::internal::base::no_thread;
 use lava_core::{Error, SpikeRecord, Trace};
 use lava_runtime::internal::AtomicFile;
 use lava_runtime::{RunConfig, Simulation};

@@ -3,7 +3,7 @@
 //! What fixed synapses carry is not saved at all. It is worked out again from the recent spikes, so it does not matter
 //! how much of a delay the saving chip spent in axons and how much in accumulators.
 
-use lava_core::internal::shard::{Event, Snapshot};
+use lava_core::internal::plan::{Event, Snapshot};
 use lava_core::{Delays, Error, Result};
 
 use super::axons::{Route, routes_of};

@@ -5,10 +5,9 @@
 
 use std::sync::Arc;
 
-use lava_core::internal::coding::WeightCoding;
-use lava_core::internal::plan::Projection;
-use lava_core::internal::shard::Event;
-use lava_core::internal::table::{SynapseTable, Work};
+use lava_core::internal::plan::{Event, Projection};
+use lava_core::internal::plasticity::{SynapseTable, Work};
+use lava_core::internal::synapse::WeightCoding;
 use lava_core::{Error, Result};
 
 use super::accumulator::Accumulator;

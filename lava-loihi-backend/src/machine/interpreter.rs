@@ -2,7 +2,7 @@
 
 use fearless_simd::{i32x16, mask32x16, prelude::*};
 use lava_core::Random;
-use lava_core::internal::DrawKey;
+use lava_core::internal::base::DrawKey;
 use lava_core::internal::kernel::product;
 
 use super::linker::{Address, LEFT, Linked, NONE, RIGHT, Space, Step};

@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::Simd;
+use lava_core::internal::base::{Column, DrawKey};
 use lava_core::internal::kernel::{Gate, Vectorised, Vectors};
-use lava_core::internal::plan::Column;
-use lava_core::internal::shard::{Event, Message, Outbox, Shard, Slot, Snapshot, events_of};
-use lava_core::internal::{DrawKey, MAX_ELAPSED};
+use lava_core::internal::plan::{Event, Message, Outbox, Shard, Slot, Snapshot, events_of};
+use lava_core::internal::trace::MAX_ELAPSED;
 use lava_core::{Error, Result};
 
 use super::axons::Axons;
@@ -78,7 +78,8 @@ impl ChipShard {
                     population: resident.population,
                     linked: Linked::new(program.clone(), population),
                     graded: program.is_graded(),
-                    gate: Gate::of(population).filter(|_| population.microcode.is_none()),
+                    gate: Gate::of(&population.trace, &population.formats)
+                        .filter(|_| population.microcode.is_none()),
                     tiles,
                     axons: Axons::new(&chip, population.output),
                 });

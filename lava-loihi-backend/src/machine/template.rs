@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use lava_core::internal::coding::WeightCoding;
-use lava_core::internal::readers;
+use lava_core::internal::synapse::{WeightCoding, readers};
 use lava_core::model::Convolution;
 
 use crate::mapper::Order;

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::{i32x16, prelude::*};
+use fearless_simd::i32x16;
+use fearless_simd::prelude::*;
 use lava_core::Format;
-use lava_core::internal::DrawKey;
+use lava_core::internal::base::{Column, DrawKey};
 use lava_core::internal::kernel::Gate;
-use lava_core::internal::plan::{Column, Population};
+use lava_core::internal::plan::Population;
 
 use super::accumulator::Accumulator;
 use super::{LANES, Lanes, flat, flat_mut};

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lava_core::internal::table::SynapseTable;
+use lava_core::internal::plasticity::SynapseTable;
 use lava_core::{Error, Result};
 use rayon::prelude::*;
 

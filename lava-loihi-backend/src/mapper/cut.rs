@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use lava_core::Result;
-use lava_core::internal::text::hint;
+use lava_core::internal::base::hint;
 
 use super::fan_in::FanIn;
 use super::load::{Load, Tally};

@@ -105,7 +105,7 @@ pub(super) struct Stored {
 
 impl Stored {
     #[inline]
-    pub(super) fn of(&mut self, coding: &lava_core::internal::coding::WeightCoding, weight: f64) -> i32 {
+    pub(super) fn of(&mut self, coding: &lava_core::internal::synapse::WeightCoding, weight: f64) -> i32 {
         if weight != self.weight {
             *self = Self { weight, stored: coding.store(weight) as i32 };
         }

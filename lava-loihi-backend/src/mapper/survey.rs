@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lava_core::internal::graph::ABSENT;
+use lava_core::internal::network::ABSENT;
 use lava_core::internal::plan::{Plan, Projection};
 use lava_core::model::{Convolution, RuleTrace};
 use lava_core::{Backend, Result};

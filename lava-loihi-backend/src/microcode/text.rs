@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 
 use super::{Instruction, Lined, Microcode, MicrocodeError, Opcode, Operand, Pass, Place};
 

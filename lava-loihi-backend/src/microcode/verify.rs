@@ -1,7 +1,7 @@
 //! The verifier: binds a program to a neuron's fields and holds it to the rules of a core.
 
-use lava_core::internal::plan::{Column, Population};
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::{Column, unknown};
+use lava_core::internal::plan::Population;
 use lava_core::{Error, Format, Result};
 
 use super::generate::generate;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lava_core::internal::text::aligned;
+use lava_core::internal::base::aligned;
 
 use super::{Bottleneck, ChipReport, Events, Memory, SynapseFormat};
 use crate::config::Provenance;

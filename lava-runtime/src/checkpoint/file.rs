@@ -13,7 +13,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use lava_core::internal::shard::Snapshot;
+use lava_core::internal::plan::Snapshot;
 use lava_core::{Error, Result};
 
 use crate::atomic::AtomicFile;

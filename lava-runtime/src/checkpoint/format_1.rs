@@ -17,10 +17,8 @@
 
 use std::collections::BTreeMap;
 
-use lava_core::internal::graph::ABSENT;
-use lava_core::internal::plan::Link;
-use lava_core::internal::shard::{Event, Snapshot};
-use lava_core::internal::table::SynapseVar;
+use lava_core::internal::network::ABSENT;
+use lava_core::internal::plan::{Event, Link, Snapshot, SynapseVar};
 use lava_core::{Backend, Error, Random, Result};
 
 use super::{description, in_flight, state};

@@ -9,8 +9,7 @@
 //! A backend sends the recent spikes again and drops what would have arrived, so the sums keep their order and no file
 //! depends on where a delay is spent. Changed weights would spoil that, which is why their sums are kept.
 
-use lava_core::internal::plan::Plan;
-use lava_core::internal::shard::{Event, Shard, Snapshot};
+use lava_core::internal::plan::{Event, Plan, Shard, Snapshot};
 use lava_core::{Backend, Error, Result};
 
 use crate::engine::Engine;

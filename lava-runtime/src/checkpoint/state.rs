@@ -9,10 +9,9 @@
 //! | `process "P" model` | What a host model saved |
 //! | `connection "C" to "P".PORT V` | For a connection that can change: its `sources`, `targets`, `weights` and Vars of learning |
 
-use lava_core::internal::MAX_STEPS;
-use lava_core::internal::census::fingerprint;
-use lava_core::internal::plan::Column;
-use lava_core::internal::shard::{Slot, Snapshot};
+use lava_core::internal::base::{Column, MAX_STEPS};
+use lava_core::internal::plan::{Slot, Snapshot};
+use lava_core::internal::synapse::fingerprint;
 use lava_core::{Error, Result};
 
 use super::in_flight;

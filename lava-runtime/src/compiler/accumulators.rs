@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use lava_core::Result;
-use lava_core::internal::coding::WeightCoding;
+use lava_core::internal::base::tidy;
 use lava_core::internal::plan::{Plan, Projection};
-use lava_core::internal::tidy;
+use lava_core::internal::synapse::WeightCoding;
 
 use super::wiring::fold_bands;
 

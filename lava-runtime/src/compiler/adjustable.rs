@@ -2,11 +2,8 @@
 
 use std::sync::Arc;
 
-use lava_core::internal::Handle;
-use lava_core::internal::graph::SynapseModel;
-use lava_core::internal::plan::{Adjustable, Learning};
-use lava_core::internal::shard::Slot;
-use lava_core::internal::table::SynapseVar;
+use lava_core::internal::network::{Handle, SynapseModel};
+use lava_core::internal::plan::{Adjustable, Learning, Slot, SynapseVar};
 use lava_core::model::{Plasticity, RuleTrace};
 use lava_core::neuron::InputSign;
 use lava_core::{Error, InPort, Result, Spikes};

@@ -1,9 +1,9 @@
 //! The values of a population's parameters and state: drawing, deriving and checking them.
 
-use lava_core::internal::binary_exponent;
-use lava_core::internal::kernel::Dynamics;
-use lava_core::internal::plan::{Column, Formats, Population, Watch};
-use lava_core::internal::trace::Op;
+use lava_core::internal::base::{Column, binary_exponent};
+use lava_core::internal::kernel::{Dynamics, Watch};
+use lava_core::internal::plan::Population;
+use lava_core::internal::trace::{Formats, Op};
 use lava_core::neuron::{Field, Layout};
 use lava_core::{Error, Format, Precision, Random, Result, Values};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lava_core::internal::graph::{ABSENT, Graph, PortRole};
+use lava_core::internal::network::{ABSENT, Graph, PortRole};
 use lava_core::{Error, Result};
 
 /// More paths than this into one port come only from views that multiply each other.

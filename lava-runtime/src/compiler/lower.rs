@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lava_core::internal::graph::{ABSENT, Direction, Graph, HostFactory, Implementation, PortRole};
+use lava_core::internal::base::Column;
 use lava_core::internal::kernel::Dynamics;
-use lava_core::internal::plan::{Channel, Column, Link, Plan, Population};
-use lava_core::internal::shard::Slot;
+use lava_core::internal::network::{ABSENT, Direction, Graph, HostFactory, Implementation, PortRole};
+use lava_core::internal::plan::{Channel, Link, Plan, Population, Slot};
 use lava_core::{Backend, Error, Random, Result, Values};
 
 use super::links::{Links, Origin};
@@ -189,7 +189,7 @@ impl Lowering<'_> {
     ) -> Result<()> {
         let (name, layout, index) =
             (&self.graph.processes[process].name, dynamics.layout(), self.plan.populations.len());
-        lava_core::internal::check_layout(&layout, name)?;
+        lava_core::internal::plan::check_layout(&layout, name)?;
         let (port, size) = self.spike_output(process)?;
         let (mut given, mut state) = (Vec::new(), Vec::new());
         for (field, spec) in layout.params.iter().enumerate() {
@@ -262,7 +262,7 @@ impl Lowering<'_> {
 
     /// The one output of a process with a neuron model, and its size.
     pub(super) fn spike_output(&self, process: usize) -> Result<(usize, usize)> {
-        use lava_core::internal::graph::PayloadKind::Spikes;
+        use lava_core::internal::network::PayloadKind::Spikes;
         match self.served(process, Direction::Out)[..] {
             [port] if self.graph.ports[port].payload == Spikes => {
                 Ok((port, self.graph.ports[port].shape.size()))

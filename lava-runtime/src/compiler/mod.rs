@@ -22,9 +22,9 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use lava_core::internal::graph::{Graph, HostFactory};
-use lava_core::internal::plan::{Column, Plan};
-use lava_core::internal::shard::Slot;
+use lava_core::internal::base::Column;
+use lava_core::internal::network::{Graph, HostFactory};
+use lava_core::internal::plan::{Plan, Slot};
 use lava_core::{Compiler, Error, Network, Result};
 
 use crate::engine::Engine;
@@ -111,7 +111,7 @@ pub(crate) enum Source {
 }
 
 #[doc(hidden)]
-impl lava_core::internal::Sealed for RunConfig {}
+impl lava_core::internal::network::Sealed for RunConfig {}
 
 impl Compiler for RunConfig {
     type Output = Simulation;

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use lava_core::internal::coding::integer_exponent;
-use lava_core::internal::coding::{CodingNeeds, WeightCoding};
-use lava_core::internal::graph::{Direction, Implementation, PayloadKind, SynapseModel};
+use lava_core::internal::base::binary_exponent;
+use lava_core::internal::network::{Direction, Handle, Implementation, PayloadKind, SynapseModel};
 use lava_core::internal::plan::Projection;
-use lava_core::internal::{Handle, binary_exponent};
+use lava_core::internal::synapse::{CodingNeeds, WeightCoding, integer_exponent};
 use lava_core::model::{Wiring, WiringContext};
 use lava_core::{Backend, Delays, Error, Format, Precision, Result};
 
@@ -250,7 +249,7 @@ impl<'a> Lowering<'a> {
     /// Gives each connection's Vars their home, and warns of what is amiss with its weights.
     pub(super) fn finish_connections(&mut self) -> Result<()> {
         for recorder in &self.graph.recorders {
-            if let lava_core::internal::graph::Probe::Port(port) = recorder.probe {
+            if let lava_core::internal::network::Probe::Port(port) = recorder.probe {
                 self.channel_into(port)?;
             }
         }

@@ -1,8 +1,8 @@
 //! Finds state that changes too little in a step for its precision to follow.
 
 use lava_core::Precision;
-use lava_core::internal::plan::{Column, Population};
-use lava_core::internal::{binary_exponent, power_of_two, tidy};
+use lava_core::internal::base::{Column, binary_exponent, power_of_two, tidy};
+use lava_core::internal::plan::Population;
 
 use super::fields::TOLERATED_SHIFT;
 use super::specimen::{Drift, Specimens};

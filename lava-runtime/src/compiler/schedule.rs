@@ -1,6 +1,6 @@
 //! Orders what must happen within one step, and finds the loops that make that impossible.
 
-use lava_core::internal::graph::Graph;
+use lava_core::internal::network::Graph;
 use lava_core::internal::plan::Plan;
 use lava_core::{Error, Result};
 

@@ -1,7 +1,7 @@
 //! The choice of a model, a backend and a precision for each process.
 
-use lava_core::internal::graph::{Graph, Implementation, PortRole};
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
+use lava_core::internal::network::{Graph, Implementation, PortRole};
 use lava_core::{Backend, Error, Precision, ProcessModel, Result};
 
 use crate::{ModelChoice, ProcessConfig, RunConfig, chip};

@@ -1,7 +1,8 @@
 //! A few neurons of a population, run by themselves in `f64` to learn what their update does.
 
+use lava_core::internal::base::Column;
 use lava_core::internal::kernel::{Block, Part, Tick, Vectors};
-use lava_core::internal::plan::{Column, Population};
+use lava_core::internal::plan::Population;
 
 /// Two probes of a field that agree within this share show that it decays at one rate, wherever it stands.
 const LINEARITY: f64 = 0.05;
@@ -39,7 +40,7 @@ impl Specimens {
         };
         let (size, params, state) = (chosen.len(), pick(params), pick(&population.state));
         let population = Population { size, params, state, watches: Vec::new(), ..population.clone() };
-        let block = Block::new(&[(&population, 0..size)]);
+        let block = Block::new(&[(population.block_spec(), 0..size)]);
         Self { part: block.part(0), block, population }
     }
 

@@ -1,7 +1,7 @@
 //! Keeps the parallel passes outside the step loop, such as building, to the threads that a config allows.
 
 use lava_core::Result;
-use lava_core::internal::no_thread;
+use lava_core::internal::base::no_thread;
 
 use super::partition::cores;
 use crate::RunConfig;

@@ -1,6 +1,6 @@
 //! Lowers the users of Vars, which are monitors and reference ports, and says what a Var may be set to.
 
-use lava_core::internal::graph::{Graph, PayloadKind, Probe};
+use lava_core::internal::network::{Graph, PayloadKind, Probe};
 use lava_core::internal::plan::Plan;
 use lava_core::{Error, Result};
 

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lava_core::Result;
-use lava_core::internal::census::Census;
-use lava_core::internal::graph::ABSENT;
+use lava_core::internal::network::ABSENT;
 use lava_core::internal::plan::{Plan, Projection};
+use lava_core::internal::synapse::Census;
 use lava_core::model::{Synapse, Wiring, WiringSummary};
 
 use super::guarded;

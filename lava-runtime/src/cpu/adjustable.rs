@@ -5,9 +5,8 @@ use std::ops::Range;
 use fearless_simd::Simd;
 use lava_core::Result;
 use lava_core::internal::kernel::{Scalar, Vectorised};
-use lava_core::internal::plan::Plan;
-use lava_core::internal::shard::{Event, Snapshot, events_of};
-use lava_core::internal::table::{Sink, SynapseTable};
+use lava_core::internal::plan::{Event, Plan, Snapshot, events_of};
+use lava_core::internal::plasticity::{Sink, SynapseTable};
 
 /// One adjustable projection onto one slice.
 pub(super) struct Table<T> {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 use lava_core::internal::kernel::{Scalar, Vectorised};
-use lava_core::internal::shard::Event;
+use lava_core::internal::plan::Event;
 
 use super::storage::{Group, Storage};
 

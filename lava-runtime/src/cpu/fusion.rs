@@ -1,7 +1,8 @@
 //! Joins populations that are alike into one slice, so that a step takes one pass over them all.
 
 use lava_core::Precision;
-use lava_core::internal::plan::{Column, Plan, Population};
+use lava_core::internal::base::Column;
+use lava_core::internal::plan::{Plan, Population};
 use lava_core::internal::trace::Op;
 
 use crate::compiler::partition::Share;

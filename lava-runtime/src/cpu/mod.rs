@@ -10,10 +10,10 @@ mod storage;
 use std::ops::Range;
 use std::sync::Arc;
 
-use lava_core::internal::census::Census;
+use lava_core::internal::base::Column;
 use lava_core::internal::kernel::Vectors;
-use lava_core::internal::plan::{Column, Plan};
-use lava_core::internal::shard::{Event, Message, Outbox, Shard, Slot, Snapshot};
+use lava_core::internal::plan::{Event, Message, Outbox, Plan, Shard, Slot, Snapshot};
+use lava_core::internal::synapse::Census;
 use lava_core::{Precision, Result};
 
 use crate::compiler::partition::Share;

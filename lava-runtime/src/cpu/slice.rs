@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::Simd;
-use lava_core::internal::MAX_ELAPSED;
-use lava_core::internal::census::Census;
+use lava_core::internal::base::Column;
 use lava_core::internal::kernel::{Block, Dynamics, Part, Scalar, Tick, Vectorised, Vectors};
-use lava_core::internal::plan::{Column, Plan};
-use lava_core::internal::shard::{Event, Slot, Snapshot, events_of, overlap};
+use lava_core::internal::plan::{Event, Plan, Slot, Snapshot, events_of, overlap};
+use lava_core::internal::synapse::Census;
+use lava_core::internal::trace::MAX_ELAPSED;
 use lava_core::{Error, Result};
 
 use super::adjustable::{StepTable, Table};
@@ -85,8 +85,8 @@ impl<T: Scalar> Slice<T> {
         let packed: Vec<_> =
             runs.iter().map(|run| (run.len() > 1).then(|| fusion::packed(plan, run))).collect();
         let shares = runs.iter().zip(&packed).map(|(run, packed)| match packed {
-            Some(population) => (population, 0..population.size),
-            None => (&plan.populations[run[0].population], run[0].neurons.clone()),
+            Some(population) => (population.block_spec(), 0..population.size),
+            None => (plan.populations[run[0].population].block_spec(), run[0].neurons.clone()),
         });
         let (block, mut members) = (Block::new(&shares.collect::<Vec<_>>()), Vec::new());
         let mut ranges = Vec::new();

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use lava_core::internal::census::Census;
-use lava_core::internal::coding::WeightCoding;
+use lava_core::internal::base::prefer_huge;
 use lava_core::internal::kernel::Scalar;
-use lava_core::internal::pages::prefer_huge;
 use lava_core::internal::plan::Plan;
-use lava_core::internal::readers;
+use lava_core::internal::synapse::{Census, WeightCoding, readers};
 use lava_core::model::{Convolution, Synapse};
 use lava_core::{Error, Result};
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use lava_core::internal::census::Census;
 use lava_core::internal::plan::Plan;
+use lava_core::internal::synapse::Census;
 use lava_core::{Backend, Result};
 
 use crate::compiler::{Program, wiring};

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use lava_core::internal::host::Halt;
-use lava_core::internal::shard::{Event, Message, Shard};
+use lava_core::internal::network::Halt;
+use lava_core::internal::plan::{Event, Message, Shard};
 use lava_core::{Error, Result};
 
 use super::exchange::{Abandoned, Exchange, Packet};

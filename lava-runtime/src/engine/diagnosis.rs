@@ -1,9 +1,8 @@
 //! The warnings that follow from what a run has done so far. None of them costs the step loop more than a count.
 
+use lava_core::internal::base::{Column, tidy};
 use lava_core::internal::kernel::Gate;
-use lava_core::internal::plan::{Column, Plan, Population, Projection};
-use lava_core::internal::shard::Slot;
-use lava_core::internal::tidy;
+use lava_core::internal::plan::{Plan, Population, Projection, Slot};
 use lava_core::internal::trace::Output;
 use lava_core::{Precision, Result};
 
@@ -115,7 +114,7 @@ impl Engine {
                 true => "check its parameters and their units",
                 false => "check its input, its threshold and their units",
             };
-            return (!Gate::of(population).is_some_and(is_off))
+            return (!Gate::of(&population.trace, &population.formats).is_some_and(is_off))
                 .then(|| format!("it was silent for all {time_ms} ms; {cure}, {IF_MEANT}"));
         }
         let rate = spikes as f64 / population.size as f64 / self.steps_run as f64;

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use crossbeam_utils::CachePadded;
-use lava_core::internal::host::Halt;
-use lava_core::internal::plan::Column;
-use lava_core::internal::shard::{Outbox, Slot};
+use lava_core::internal::base::Column;
+use lava_core::internal::network::Halt;
+use lava_core::internal::plan::{Outbox, Slot};
 
 use super::postcard::Postcard;
 use crate::compiler::partition::cores;
@@ -208,7 +208,7 @@ impl Drop for Seat {
 
 #[cfg(test)]
 mod tests {
-    use lava_core::internal::shard::Event;
+    use lava_core::internal::plan::Event;
 
     use super::*;
 

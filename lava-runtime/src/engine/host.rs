@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
-use lava_core::internal::host::{Halt, HostInput, HostIo, HostOutput};
-use lava_core::internal::plan::Column;
-use lava_core::internal::shard::{Event, Slot, events_of};
-use lava_core::internal::table::{SynapseVar, check_values};
+use lava_core::internal::base::Column;
+use lava_core::internal::network::{Halt, HostInput, HostIo, HostOutput};
+use lava_core::internal::plan::{Event, Slot, SynapseVar, events_of};
+use lava_core::internal::plasticity::check_values;
 use lava_core::model::{Failure, Step};
 use lava_core::{Error, Random, Result, Values};
 

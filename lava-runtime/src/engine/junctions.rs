@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use lava_core::internal::graph::ABSENT;
-use lava_core::internal::plan::Plan;
-use lava_core::internal::shard::Event;
+use lava_core::internal::network::ABSENT;
+use lava_core::internal::plan::{Event, Plan};
 
 struct Branch {
     channel: u32,

@@ -17,10 +17,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use lava_core::internal::census::Census;
-use lava_core::internal::host::Halt;
-use lava_core::internal::plan::Column;
-use lava_core::internal::shard::{Shard, Slot};
+use lava_core::internal::base::Column;
+use lava_core::internal::network::Halt;
+use lava_core::internal::plan::{Shard, Slot};
+use lava_core::internal::synapse::Census;
 use lava_core::{Error, Result, Values};
 
 use crate::chip::Chip;

@@ -6,8 +6,8 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
-use lava_core::internal::host::Halt;
-use lava_core::internal::no_thread;
+use lava_core::internal::base::no_thread;
+use lava_core::internal::network::Halt;
 use lava_core::{Error, Result};
 
 use super::crew::Crew;

@@ -6,7 +6,7 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use lava_core::internal::shard::Event;
+use lava_core::internal::plan::Event;
 
 /// With the meeting's number and the two words before them, these fill four cache lines.
 const CAPACITY: usize = 29;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use lava_core::Random;
-use lava_core::internal::Recording;
-use lava_core::internal::shard::{Event, events_of};
+use lava_core::internal::network::Recording;
+use lava_core::internal::plan::{Event, events_of};
 
 use super::crew::Worker;
 use crate::compiler::{Program, RecorderPlan, Source};

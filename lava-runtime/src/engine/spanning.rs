@@ -1,7 +1,7 @@
 //! An exchange that reaches the workers of other ranks too.
 
 use lava_core::Error;
-use lava_core::internal::host::Halt;
+use lava_core::internal::network::Halt;
 
 use super::exchange::{Abandoned, Exchange, Packet};
 use crate::ranks::{Purpose, Rank, decode_events, encode_events};

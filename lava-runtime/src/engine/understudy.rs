@@ -3,9 +3,9 @@
 //! Workers that share a thread still pay for having been split: each queues every spike, and their groups of
 //! synapses are short. Where a second copy is cheap, the state moves into that instead.
 
-use lava_core::internal::census::Census;
-use lava_core::internal::plan::Column;
-use lava_core::internal::shard::{Shard, Slot, Snapshot};
+use lava_core::internal::base::Column;
+use lava_core::internal::plan::{Shard, Slot, Snapshot};
+use lava_core::internal::synapse::Census;
 use lava_core::{Backend, Precision, Result};
 
 use super::crew::Worker;
@@ -65,7 +65,7 @@ pub(super) fn hand_over(
 mod tests {
     use std::sync::Arc;
 
-    use lava_core::internal::graph::Graph;
+    use lava_core::internal::network::Graph;
     use lava_core::{Network, hz, ms};
     use lava_procs::{IzhikevichPop, LifExp, Monitor, PoissonSource, SparseConn};
 

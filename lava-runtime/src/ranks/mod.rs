@@ -11,7 +11,7 @@ mod wire;
 
 use std::collections::BTreeMap;
 
-use lava_core::internal::shard::Snapshot;
+use lava_core::internal::plan::Snapshot;
 use lava_core::{Error, Result};
 
 #[cfg(feature = "mpi")]

@@ -1,6 +1,6 @@
 //! What ranks send each other, as 64-bit words.
 
-use lava_core::internal::shard::Event;
+use lava_core::internal::plan::Event;
 
 const INDEX_BITS: u32 = 30;
 const CHANNEL_BITS: u32 = 27;

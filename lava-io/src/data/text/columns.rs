@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 
 use super::header::Header;
 use super::number;

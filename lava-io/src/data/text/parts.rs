@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 
 use super::cells::Cell;
 use super::records::Record;

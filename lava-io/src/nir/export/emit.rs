@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lava_core::Error;
-use lava_core::internal::text::unknown;
+use lava_core::internal::base::unknown;
 use lava_core::model::Convolution;
 use lava_procs::NirModel;
 use ndarray::{Array2, Array4, ArrayD};

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use lava_core::Error;
-use lava_core::internal::Handle;
-use lava_core::internal::coding::integer_exponent;
-use lava_core::internal::graph::{ABSENT, Direction, Graph, Implementation, PortRole, SynapseModel};
+use lava_core::internal::network::{
+    ABSENT, Direction, Graph, Handle, Implementation, PortRole, SynapseModel,
+};
+use lava_core::internal::synapse::integer_exponent;
 use lava_core::model::{Convolution, WiringContext};
 
 use super::neurons::{Population, Vars};

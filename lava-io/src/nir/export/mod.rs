@@ -7,7 +7,7 @@ mod neurons;
 
 use std::path::Path;
 
-use lava_core::internal::graph::Graph;
+use lava_core::internal::network::Graph;
 use lava_core::{Error, Network};
 use lava_runtime::internal::write_atomically;
 

@@ -1,8 +1,8 @@
 //! NIR's parameters for each kind of our neurons that has them.
 
 use lava_core::Random;
-use lava_core::internal::graph::Graph;
 use lava_core::internal::kernel::Dynamics;
+use lava_core::internal::network::Graph;
 use lava_procs::internal::nir_behaviour;
 use lava_procs::{Lif, LifExp, NirModel, NirNeuron};
 

@@ -23,7 +23,7 @@ fn counting(shape: &[usize]) -> ArrayD<f64> {
 
 fn processes(graph: &Graph) -> Vec<&'static str> {
     let experiment = model(graph).experiment().unwrap();
-    let kinds = lava_core::internal::graph::Graph::of(experiment.network())
+    let kinds = lava_core::internal::network::Graph::of(experiment.network())
         .processes
         .iter()
         .filter_map(|process| process.kind.rsplit("::").next());

@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock, TryLockError, mpsc};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use lava_core::internal::no_thread;
+use lava_core::internal::base::no_thread;
 use lava_core::{Error, Result};
 use mpi::Threading;
 use mpi::attribute::CommAttribute;

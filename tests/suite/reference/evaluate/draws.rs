@@ -1,7 +1,7 @@
 //! The library's random numbers, which are all that the evaluator borrows from it.
 
 use lava::Random;
-use lava_core::internal::DrawKey;
+use lava_core::internal::base::DrawKey;
 
 pub(super) struct Draws(Random);
 

@@ -1,0 +1,34 @@
+//! What everything else is written in: errors, shapes, times, random numbers, given values, fixed-point formats, and
+//! helpers for text and memory.
+//!
+//! It uses no other folder. Its random numbers and its rounding of times are the same on every machine and in every release.
+
+#[allow(missing_docs)]
+mod column;
+mod delays;
+mod error;
+mod format;
+#[allow(missing_docs)]
+mod pages;
+mod random;
+mod rounding;
+mod shape;
+mod target;
+#[allow(missing_docs)]
+mod text;
+mod units;
+mod values;
+
+pub use column::Column;
+pub use delays::Delays;
+pub use error::{Error, Result, no_thread};
+pub use format::{Format, binary_exponent, power_of_two};
+pub use pages::prefer_huge;
+pub(crate) use random::mix;
+pub use random::{DrawKey, Random};
+pub use rounding::tidy;
+pub use shape::Shape;
+pub use target::{Backend, Precision};
+pub use text::{aligned, decode_toml, hint, line_of, read_file, unknown};
+pub use units::{Float32, MAX_STEPS, Rate, Time, hz, ms, seconds, steps};
+pub use values::Values;

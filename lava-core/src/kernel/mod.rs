@@ -1,0 +1,181 @@
+//! The CPU's vector kernels: a neuron's update, instantiated for each precision and vector width, and the blocks of memory
+//! that they run over.
+//!
+//! It uses `base`, `neuron` and `trace`, and knows a population only by its `BlockSpec`. Every width gives the same bits.
+#![allow(missing_docs)]
+
+mod block;
+mod fixed;
+mod float;
+mod frame;
+mod gate;
+mod params;
+mod product;
+mod scalar;
+mod watch;
+
+pub use block::BlockSpec;
+pub use block::{Block, Part};
+pub use frame::Tick;
+pub use gate::Gate;
+pub use product::product;
+pub use scalar::Scalar;
+pub use watch::Watch;
+
+use fearless_simd::{Level, Simd};
+
+use crate::neuron::{Layout, Neuron};
+use crate::trace::{Formats, Trace};
+
+/// Building with this variable set leaves out the other widths, which shortens a contributor's builds.
+#[cfg(target_arch = "x86_64")]
+const AVX2_ONLY: bool = option_env!("LAVA_AVX2_ONLY").is_some();
+
+/// The vector instructions that kernels use.
+#[derive(Clone, Copy, Debug)]
+pub struct Vectors {
+    level: Level,
+    bits: u32,
+}
+
+/// Work that is compiled once for each vector width. `run` and all that it calls must be `#[inline(always)]`.
+pub trait Vectorised {
+    type Output;
+    fn run<S: Simd>(self, simd: S) -> Self::Output;
+}
+
+impl Vectors {
+    /// The widest that this machine has, up to `max_bits`, and at least 128 bits.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn detect(max_bits: u32) -> Self {
+        let level = Level::new();
+        #[cfg(target_arch = "x86_64")]
+        for (bits, present) in [(512, level.as_avx512().is_some()), (256, level.as_avx2().is_some())] {
+            if present && bits <= max_bits {
+                return Self { level, bits };
+            }
+        }
+        Self { level, bits: 128 }
+    }
+
+    pub fn bits(self) -> u32 {
+        self.bits
+    }
+
+    #[inline(always)]
+    pub fn run<V: Vectorised>(self, work: V) -> V::Output {
+        match self.run_unless_baseline(work) {
+            Ok(output) => output,
+            #[cfg(target_arch = "x86_64")]
+            Err(work) => {
+                if const { AVX2_ONLY } {
+                    unreachable!("this build was made with LAVA_AVX2_ONLY, and the processor has no AVX2")
+                } else {
+                    work.run(self.level.as_sse2().expect("every x86-64 processor has SSE2"))
+                }
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            Err(_) => unreachable!("only x86 has a baseline apart"),
+        }
+    }
+
+    /// As `run`, but where the vectors are x86's [baseline](is_baseline) it hands `work` back, and is not compiled.
+    #[inline(always)]
+    fn run_unless_baseline<V: Vectorised>(self, work: V) -> Result<V::Output, V> {
+        // One instruction set for each width keeps builds short.
+        #[cfg(target_arch = "x86_64")]
+        {
+            macro_rules! on {
+                ($token:expr, $wanted:expr) => {
+                    if let (Some(simd), true) = ($token, $wanted) {
+                        return Ok(simd.vectorize(
+                            #[inline(always)]
+                            move || work.run(simd),
+                        ));
+                    }
+                };
+            }
+            if const { !AVX2_ONLY } {
+                on!(self.level.as_avx512(), self.bits == 512);
+            }
+            on!(self.level.as_avx2(), self.bits == 256 || AVX2_ONLY);
+            Err(work)
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        Ok(fearless_simd::dispatch!(self.level, simd => work.run(simd)))
+    }
+}
+
+/// Whether these are the 128-bit vectors of an x86 processor without AVX2. Few are left, and their code is the longest,
+/// so it is built for a short compile rather than for the last bit of speed.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn is_baseline<S: Simd>(simd: S) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return simd.level().as_avx2().is_none();
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
+/// A `Neuron` behind a pointer.
+pub trait Dynamics: Send + Sync {
+    fn layout(&self) -> Layout;
+    fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str>;
+    fn initialise(&self, params: &[f64], state: &mut [f64]);
+    fn warnings(&self, dt_ms: f64, params: &[f64]) -> Vec<String>;
+    fn stiffness(&self, params: &[f64], state: &[f64]) -> f64;
+    fn trace(&self, formats: &Formats) -> Trace;
+    fn is_like(&self, other: &dyn Dynamics) -> bool;
+    /// The neuron itself, for those who know its type.
+    fn as_any(&self) -> &dyn std::any::Any;
+    /// Each of these runs one step.
+    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick);
+    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick);
+    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick);
+}
+
+impl<N: Neuron> Dynamics for N {
+    fn layout(&self) -> Layout {
+        Neuron::layout(self)
+    }
+
+    fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str> {
+        Neuron::derive(self, dt_ms, params, derived)
+    }
+
+    fn initialise(&self, params: &[f64], state: &mut [f64]) {
+        Neuron::initialise(self, params, state);
+    }
+
+    fn warnings(&self, dt_ms: f64, params: &[f64]) -> Vec<String> {
+        Neuron::warnings(self, dt_ms, params)
+    }
+
+    fn stiffness(&self, params: &[f64], state: &[f64]) -> f64 {
+        Neuron::stiffness(self, params, state)
+    }
+
+    fn trace(&self, formats: &Formats) -> Trace {
+        Trace::of(self, formats)
+    }
+
+    fn is_like(&self, other: &dyn Dynamics) -> bool {
+        other.as_any().downcast_ref().is_some_and(|other| Neuron::is_like(self, other))
+    }
+
+    fn as_any(&self) -> &dyn std::any::Any {
+        self
+    }
+
+    fn step_f64(&self, block: &mut Block<f64>, tick: &Tick) {
+        float::step(self, block, tick)
+    }
+
+    fn step_f32(&self, block: &mut Block<f32>, tick: &Tick) {
+        float::step(self, block, tick)
+    }
+
+    fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick) {
+        tick.vectors.run(fixed::Kernel { neuron: self, block, tick })
+    }
+}

@@ -1,0 +1,30 @@
+//! Keeping the extremes of a state field.
+
+use crate::neuron::Extreme;
+
+/// A state field of which each neuron's extreme is kept, to judge afterwards whether the integration was stable.
+/// It is sampled before the update, with what has arrived at an input that feeds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Watch {
+    pub field: usize,
+    pub extreme: Extreme,
+    /// The steps between samples: a power of two, in which the field decays little.
+    pub interval: u64,
+}
+
+impl Watch {
+    #[inline(always)]
+    pub fn is_due(&self, step: u64) -> bool {
+        step & (self.interval - 1) == 0
+    }
+
+    /// Moves each of `peaks` to its value, where that is more extreme.
+    #[inline(always)]
+    pub fn note<T: PartialOrd + Copy>(&self, peaks: &mut [T], values: impl Iterator<Item = T>) {
+        let pairs = peaks.iter_mut().zip(values);
+        match self.extreme {
+            Extreme::Max => pairs.for_each(|(peak, value)| *peak = if value > *peak { value } else { *peak }),
+            Extreme::Min => pairs.for_each(|(peak, value)| *peak = if value < *peak { value } else { *peak }),
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The static plan that the compiler hands to the backends.
+//!
+//! Ports and hierarchy are gone: what is left is populations, projections into them, and channels of events.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::base::{Backend, Column, Error, Precision, Random, Result};
+use crate::kernel::{BlockSpec, Dynamics, Vectors, Watch};
+use crate::neuron::Layout;
+use crate::synapse::{Rule, Synapse, WeightCoding, Wiring};
+use crate::trace::{Formats, Trace};
+
+#[derive(Clone, Default)]
+pub struct Plan {
+    pub dt_ms: f64,
+    pub channels: Vec<Channel>,
+    pub populations: Vec<Population>,
+    pub projections: Vec<Projection>,
+    /// The stages of a step. What runs in one sees the same step's events from earlier ones.
+    pub stages: usize,
+}
+
+/// A stream of events over `size` elements.
+#[derive(Clone, Debug)]
+pub struct Channel {
+    pub size: usize,
+    /// Empty if a population or host process sends on it. Otherwise it carries the sum of these.
+    pub links: Vec<Link>,
+    /// The stage after which its events of a step are complete.
+    pub stage: usize,
+    /// Whether anything needs its events, directly or through a link.
+    pub heard: bool,
+    /// Whether two links meet in an element. Only then are events added up.
+    pub merges: bool,
+}
+
+impl Plan {
+    /// How a checkpoint names a projection: by its connection and the port that it reaches.
+    pub fn projection_label(&self, projection: usize) -> String {
+        let Projection { name, population, input, .. } = &self.projections[projection];
+        let target = &self.populations[*population];
+        format!("connection {name:?} to {:?}.{}", target.name, target.layout.inputs[*input].name)
+    }
+
+    /// The key under which a checkpoint holds the array `what` of a projection.
+    pub fn projection_key(&self, projection: usize, what: &str) -> String {
+        format!("{} {what}", self.projection_label(projection))
+    }
+
+    /// The key of input that is on its way to a port on the chip, and of which the connection is not known.
+    /// Its rows are the steps ahead, the neuron and the accumulator units.
+    pub fn pending_key(&self, population: usize, input: usize) -> String {
+        let target = &self.populations[population];
+        format!("process {:?} pending {}", target.name, target.layout.inputs[input].name)
+    }
+}
+
+/// One term of a channel's sum. Terms that meet in an element are added in the order of `f64::total_cmp`,
+/// and a sum of 0 is no event.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Link {
+    /// A channel that has no links.
+    pub channel: u32,
+    /// Where each of its elements goes, or `ABSENT`; `None` for the same place.
+    pub map: Option<Arc<[u32]>>,
+}
+
+#[derive(Clone)]
+pub struct Population {
+    pub name: String,
+    pub size: usize,
+    pub backend: Backend,
+    pub precision: Precision,
+    pub stage: usize,
+    /// The stream for `DrawKey`.
+    pub random: Random,
+    pub dynamics: Arc<dyn Dynamics>,
+    pub layout: Arc<Layout>,
+    pub formats: Formats,
+    /// The update in integer operations under `formats`.
+    pub trace: Arc<Trace>,
+    /// A program written by hand, which replaces `trace` on the chip.
+    pub microcode: Option<Arc<str>>,
+    /// Given parameters, then derived ones, in user units. Those that the update reads fit their formats.
+    pub params: Vec<Column>,
+    /// Whether a reference port may write parameters during a run, so that each needs room for every neuron.
+    pub params_vary: bool,
+    /// The initial state in user units.
+    pub state: Vec<Column>,
+    /// The channel of its spikes.
+    pub output: u32,
+    /// Pairs of an input and a channel from the host, whose values add to that input in their own step:
+    /// in fixed point as `Format::encode` gives them, with clipping counted as a saturation.
+    pub direct: Vec<(usize, u32)>,
+    pub watches: Vec<Watch>,
+}
+
+impl Population {
+    /// What a kernel needs of it.
+    pub fn block_spec(&self) -> BlockSpec<'_> {
+        let Self { formats, trace, random, params, state, watches, .. } = self;
+        BlockSpec { formats, trace, random, params, state, watches }
+    }
+}
+
+/// The synapses of one connection into one input of one population. It runs where that population does.
+#[derive(Clone)]
+pub struct Projection {
+    pub name: String,
+    /// The channel of its spikes.
+    pub source: u32,
+    pub population: usize,
+    pub input: usize,
+    /// Its targets are the population's neurons, and it has been checked against the contract of `Wiring`
+    /// only as far as its summary goes: use `visit_checked`.
+    pub wiring: Arc<dyn Wiring>,
+    /// If a view has rearranged the targets, the connection's own wiring and the number of its targets.
+    pub before_view: Option<(Arc<dyn Wiring>, usize)>,
+    pub coding: WeightCoding,
+    /// `Some` if the weights can change, in which case a `SynapseTable` holds them.
+    pub adjustable: Option<Adjustable>,
+}
+
+#[derive(Clone)]
+pub struct Adjustable {
+    /// For each target, and one past the last, the number of synapses onto earlier targets.
+    pub firsts: Arc<[usize]>,
+    pub learning: Option<Learning>,
+}
+
+#[derive(Clone)]
+pub struct Learning {
+    pub rule: Arc<Rule>,
+    /// The least and the greatest weight that it can learn, as stored.
+    pub bounds: (f64, f64),
+    /// The channels of the targets' spikes, of `y1` to `y3` and of the reward. All are `heard`.
+    pub post: u32,
+    pub third_factors: [u32; 3],
+    pub reward: u32,
+    /// The stream for stochastic rounding.
+    pub random: Random,
+    /// The size of the target population.
+    pub targets: u32,
+    pub vectors: Vectors,
+}
+
+impl Projection {
+    pub fn learning(&self) -> Option<&Learning> {
+        self.adjustable.as_ref()?.learning.as_ref()
+    }
+
+    /// For fixed-point weights that can change, their range and their least change, in the units of the target's input.
+    pub fn weight_grid(&self) -> Option<([f64; 2], f64)> {
+        let (unit, grain) = self.adjustable.as_ref().and(self.coding.unit_and_grain())?;
+        // Learning uses every bit.
+        let ((low, high), grain) =
+            self.learning().map_or((self.coding.range, grain), |learning| (learning.bounds, 1.0));
+        Some(([low, high].map(|end| (end / grain).trunc() * grain * unit), grain * unit))
+    }
+
+    /// `Wiring::visit`, leaving out every row from the first that breaks the contract, which is then the error.
+    pub fn visit_checked(
+        &self,
+        sources: usize,
+        targets: Range<usize>,
+        row: &mut dyn FnMut(usize, &[Synapse]),
+    ) -> Result<()> {
+        let summary = self.wiring.summary();
+        let (weights, delays) = (summary.weights.0..=summary.weights.1, summary.delays.0..=summary.delays.1);
+        let (mut next, mut broken) = (0, None);
+        self.wiring.visit(targets.clone(), &mut |source, synapses| {
+            let within = synapses.iter().fold(true, |ok, synapse| {
+                ok & targets.contains(&(synapse.target as usize))
+                    & weights.contains(&synapse.weight)
+                    & delays.contains(&synapse.delay)
+            });
+            if broken.is_none()
+                && within
+                && (next..sources).contains(&source)
+                && synapses.is_sorted_by_key(|s| s.target)
+            {
+                next = source + 1;
+                row(source, synapses);
+            } else {
+                broken.get_or_insert(source);
+            }
+        });
+        broken.map_or(Ok(()), |source| {
+            let reason = format!(
+                "the row of source {source} is out of order, out of range or outside the wiring's summary"
+            );
+            Err(Error::unsupported(&self.name, reason))
+        })
+    }
+}
+
+/// Checks a layout that did not come through `Builder::population`.
+pub fn check_layout(layout: &Layout, process: &str) -> Result<()> {
+    layout.check(process)
+}

@@ -1,0 +1,172 @@
+//! The types that a key's value can be read as.
+
+use std::path::PathBuf;
+
+use ndarray::ArrayD;
+
+use super::document::{Extent, Item, Value};
+use super::keys::Place;
+use crate::base::{Result, Shape, Values, unknown};
+
+/// What [`Keys::get`](super::Keys::get) can return.
+///
+/// | Type | In the file |
+/// |---|---|
+/// | `f64`, whole-number types | `15` or `15.0` |
+/// | `bool`, `String` | `true`, `"text"` |
+/// | `PathBuf` | a path, relative to the network file |
+/// | `Vec<T>` | a list |
+/// | `[usize; 2]` | a list of two, or one number for both |
+/// | [`Shape`] | a size, or a list of axes |
+/// | [`Values`] | a number, a list, `{ uniform = [low, high] }`, `{ normal = [mean, sd] }` or `{ file = "path" }` |
+/// | `ArrayD<f64>` | nested lists, or the path of a CSV or NPY file |
+///
+/// In place of the path of a data file, a table such as `{ path = "v.csv", header = true }` also says how to read it.
+pub trait FromKey: Sized {
+    #[doc(hidden)]
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self>;
+}
+
+impl FromKey for f64 {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        match item.value {
+            Value::Whole(number) => Ok(number as f64),
+            Value::Number(number) if !number.is_nan() => Ok(number),
+            _ => Err(place.expected("a number", item)),
+        }
+    }
+}
+
+macro_rules! whole_numbers {
+    ($($type:ty),*) => {$(
+        impl FromKey for $type {
+            fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+                let whole = match item.value {
+                    Value::Whole(number) => number,
+                    Value::Number(number) if number.fract() == 0.0 => number as i128,
+                    _ => return Err(place.expected("a whole number", item)),
+                };
+                let range = || format!("a whole number from {} to {}", Self::MIN, Self::MAX);
+                whole.try_into().map_err(|_| place.expected(&range(), item))
+            }
+        }
+    )*};
+}
+whole_numbers!(u8, u32, u64, usize, i8, i32, i64);
+
+impl FromKey for bool {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        if let Value::Flag(flag) = item.value { Ok(flag) } else { Err(place.expected("true or false", item)) }
+    }
+}
+
+impl FromKey for String {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        match &item.value {
+            Value::Text(text) => Ok(text.clone()),
+            other => {
+                Err(place.fault(item.line, format!("expected text in quotes, found {}", other.describe())))
+            }
+        }
+    }
+}
+
+impl FromKey for PathBuf {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        Ok(place.origin().beside(&String::from_item(item, place)?))
+    }
+}
+
+impl<T: FromKey> FromKey for Vec<T> {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        match &item.value {
+            Value::List(items) => items.iter().map(|item| T::from_item(item, place)).collect(),
+            _ => Err(place.expected("a list in square brackets", item)),
+        }
+    }
+}
+
+fn pair<T: FromKey>(item: &Item, place: Place<'_>) -> Result<[T; 2]> {
+    Vec::from_item(item, place)?.try_into().map_err(|_| place.expected("a list of two numbers", item))
+}
+
+impl FromKey for [usize; 2] {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        if let Value::List(_) = item.value {
+            pair(item, place)
+        } else {
+            Ok([usize::from_item(item, place)?; 2])
+        }
+    }
+}
+
+impl FromKey for Shape {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        let axes = match &item.value {
+            Value::List(_) => Vec::<f64>::from_item(item, place)?,
+            _ => vec![f64::from_item(item, place)?],
+        };
+        let whole = !axes.is_empty() && axes.iter().all(|&axis| axis >= 1.0 && axis.fract() == 0.0);
+        if !whole || axes.iter().product::<f64>() > Self::MAX_SIZE as f64 {
+            return Err(place.expected(
+                &format!("a whole number of neurons from 1 to the limit of {}", Self::MAX_SIZE),
+                item,
+            ));
+        }
+        Ok(axes.iter().map(|&axis| axis as usize).collect::<Vec<_>>().into())
+    }
+}
+
+impl FromKey for Values {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        let expected =
+            || place.expected("a number, a list, { uniform = [low, high] } or { normal = [mean, sd] }", item);
+        match &item.value {
+            Value::Whole(_) | Value::Number(_) => f64::from_item(item, place).map(Self::Constant),
+            Value::List(_) => ArrayD::from_item(item, place).map(Self::from),
+            table if table.names_a_file() => {
+                let array = place.read_array(item, Extent::Whole)?;
+                Ok(match array.as_slice() {
+                    Some(&[for_all]) => Self::Constant(for_all),
+                    _ => array.into(),
+                })
+            }
+            Value::Table(entries) => match entries.as_slice() {
+                [(form, item)] => match form.as_str() {
+                    "uniform" => pair(item, place).map(|[low, high]| Self::Uniform { low, high }),
+                    "normal" => pair(item, place).map(|[mean, sd]| Self::Normal { mean, sd }),
+                    "file" => ArrayD::from_item(item, place).map(Self::from),
+                    _ => Err(place.fault(item.line, unknown("key", form, ["uniform", "normal", "file"]))),
+                },
+                _ => Err(expected()),
+            },
+            Value::Flag(_) | Value::Text(_) => Err(expected()),
+        }
+    }
+}
+
+impl FromKey for ArrayD<f64> {
+    fn from_item(item: &Item, place: Place<'_>) -> Result<Self> {
+        if let Value::Text(_) | Value::Table(_) = item.value {
+            return place.read_array(item, Extent::Row);
+        }
+        let (mut shape, mut level) = (Vec::new(), vec![item]);
+        while let Some(Item { value: Value::List(first), .. }) = level.first() {
+            shape.push(first.len());
+            let mut next = Vec::new();
+            for item in level {
+                match &item.value {
+                    Value::List(items) if items.len() == first.len() => next.extend(items),
+                    _ => {
+                        return Err(
+                            place.expected(&format!("a list of {}, like the first", first.len()), item)
+                        );
+                    }
+                }
+            }
+            level = next;
+        }
+        let values = level.into_iter().map(|item| f64::from_item(item, place)).collect::<Result<_>>()?;
+        Self::from_shape_vec(shape, values).map_err(|error| place.fault(item.line, error))
+    }
+}

@@ -1,0 +1,14 @@
+//! A neuron's update as a list of operations on 32-bit integers, from which both the fixed-point kernel and the chip's
+//! microcode come.
+//!
+//! It uses `base` and `neuron`. Each value carries the range that it can lie in, so no intermediate result overflows.
+#![allow(missing_docs)]
+
+mod formats;
+mod ranges;
+mod tape;
+
+pub use formats::Formats;
+pub use ranges::MAX_ELAPSED;
+pub(crate) use tape::MAX_SCALES;
+pub use tape::{Fit, Op, Output, Ref, Trace};
