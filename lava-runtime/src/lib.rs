@@ -2,30 +2,29 @@
 //!
 //! Most programs use this crate through `lava`, which re-exports it.
 
-mod atomic;
+// Each folder imports only from those before it: system, ranks, config, compiler, cpu, engine, checkpoint, simulation.
 mod checkpoint;
-mod chip;
 mod compiler;
 mod config;
 mod cpu;
 mod engine;
-mod parallel;
 mod ranks;
 mod simulation;
-mod strict;
+mod system;
 
+pub use compiler::ModelChoice;
 pub use config::{ProcessConfig, RunConfig};
 pub use ranks::Rank;
-pub use simulation::{ModelChoice, Simulation};
+pub use simulation::Simulation;
 
 /// What the workspace's other crates need of the runtime. **Not part of the API**: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::atomic::{AtomicFile, create_folder, sync_folder, write_atomically, writing};
     pub use crate::compiler::wiring::fold_weights;
+    pub use crate::config::{refuse_warnings, refuse_warnings_of_run};
     pub use crate::ranks::{agree_with_ranks, leave_ranks};
     pub use crate::simulation::plan;
-    pub use crate::strict::{refuse_warnings, refuse_warnings_of_run};
+    pub use crate::system::{AtomicFile, create_folder, sync_folder, write_atomically, writing};
 
     /// The least of the ranks' `own` numbers, by which they agree on what each has judged by its own clock.
     pub fn least_of_ranks(own: u64) -> lava_core::Result<u64> {

@@ -65,7 +65,7 @@ impl Domain {
     }
 }
 
-pub type WiringFactory = Arc<dyn Fn(&WiringContext) -> Result<Arc<dyn Wiring>> + Send + Sync>;
+pub(super) type WiringFactory = Arc<dyn Fn(&WiringContext) -> Result<Arc<dyn Wiring>> + Send + Sync>;
 pub type HostFactory = Arc<dyn Fn() -> Box<dyn Step> + Send + Sync>;
 
 #[derive(Clone)]

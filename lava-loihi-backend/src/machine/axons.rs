@@ -1,37 +1,7 @@
 //! Output axons: where a spike goes, and how long it waits first.
 
 use super::core::TEMPLATE_AXON_WORDS;
-use crate::mapper::Chip;
-
-/// An input axon of some core.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Route {
-    pub(crate) core: u32,
-    pub(crate) axon: u32,
-}
-
-/// For each unit of an inlet, one route for each core that it reaches.
-pub(crate) struct Routes {
-    starts: Vec<usize>,
-    routes: Vec<Route>,
-}
-
-impl Routes {
-    pub(crate) fn with_room(counts: &[u32]) -> Self {
-        let mut starts = vec![0];
-        counts.iter().for_each(|&count| starts.push(starts[starts.len() - 1] + count as usize));
-        Self { routes: vec![Route::default(); starts[counts.len()]], starts }
-    }
-
-    #[inline(always)]
-    pub(crate) fn of(&self, unit: usize) -> &[Route] {
-        &self.routes[self.starts[unit]..self.starts[unit + 1]]
-    }
-
-    pub(crate) fn of_mut(&mut self, unit: usize) -> &mut [Route] {
-        &mut self.routes[self.starts[unit]..self.starts[unit + 1]]
-    }
-}
+use crate::layout::{Chip, Route};
 
 /// The input axons that a source of an inlet reaches.
 #[inline(always)]

@@ -6,9 +6,9 @@
 use lava_core::internal::plan::{Event, Snapshot};
 use lava_core::{Delays, Error, Result};
 
-use super::axons::{Route, routes_of};
+use super::axons::routes_of;
 use super::{ChipShard, Core, Source};
-use crate::mapper::Chip;
+use crate::layout::{Chip, Route};
 
 /// A spike that waits out an axonal delay until the end of `step`.
 struct Departure {

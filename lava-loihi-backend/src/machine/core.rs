@@ -12,7 +12,7 @@ use lava_core::{Error, Result};
 
 use super::accumulator::Accumulator;
 use super::{Template, Tile};
-use crate::mapper::Inlet;
+use crate::layout::Inlet;
 
 /// A header is a group's number, whether more rows follow, and a count of words.
 const COUNT_BITS: u32 = 11;

@@ -1,4 +1,7 @@
 //! The running chip: cores that interpret microcode and exchange messages.
+//!
+//! It uses `microcode` and `layout`, and is filled by the mapper. Its results depend on neither the placement nor the order
+//! in which messages arrive, and equal those of the CPU in fixed point.
 
 mod accumulator;
 mod axons;
@@ -11,7 +14,6 @@ mod template;
 mod tile;
 
 pub(crate) use self::core::{Core, Entry, Group, Source, Table, synapse_word};
-pub(crate) use axons::{Route, Routes};
 pub use shard::ChipShard;
 pub(crate) use template::Template;
 pub(crate) use tile::Tile;

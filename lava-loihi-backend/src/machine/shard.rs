@@ -15,9 +15,9 @@ use super::checkpoint::Resumed;
 use super::interpreter::{self, Clock, STRIP};
 use super::linker::Linked;
 use super::{Core, Lanes, Source, Table, Tile};
-use crate::mapper::Chip;
+use crate::layout::Chip;
+use crate::layout::Counters;
 use crate::microcode::Program;
-use crate::report::Counters;
 
 /// What a shard has of one population.
 struct Tenant {

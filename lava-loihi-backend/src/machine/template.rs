@@ -5,7 +5,7 @@ use std::ops::Range;
 use lava_core::internal::synapse::{WeightCoding, readers};
 use lava_core::model::Convolution;
 
-use crate::mapper::Order;
+use crate::layout::Order;
 
 pub(crate) struct Template {
     /// The output channels that it covers.

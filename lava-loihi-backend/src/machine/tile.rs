@@ -11,7 +11,7 @@ use lava_core::internal::plan::Population;
 
 use super::accumulator::Accumulator;
 use super::{LANES, Lanes, flat, flat_mut};
-use crate::mapper::{Order, Survey};
+use crate::layout::{Order, Survey};
 use crate::microcode::Program;
 
 /// The fields of the state words are kept unpacked, a plane for each, so that an instruction can sweep them.

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::cut::{BAND_SYNAPSES, CorePlan, Cut};
 use super::fan_in::{Stored, patch};
-use super::survey::{Storage, Survey};
-use crate::machine::{Core, Entry, Group, Route, Routes, Source, Table, Template, Tile, synapse_word};
+use crate::layout::{Route, Routes, Storage, Survey};
+use crate::machine::{Core, Entry, Group, Source, Table, Template, Tile, synapse_word};
 use crate::microcode::Program;
 
 /// Bands that are built side by side. Each holds a few hundred megabytes meanwhile.

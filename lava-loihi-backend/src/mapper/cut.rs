@@ -10,9 +10,8 @@ use lava_core::Result;
 use lava_core::internal::base::hint;
 
 use super::fan_in::FanIn;
-use super::load::{Load, Tally};
-use super::survey::{Resident, Storage, Survey};
 use crate::config::{ChipConfig, Packing, bad_key};
+use crate::layout::{Load, Resident, Storage, Survey, Tally};
 use crate::microcode::Program;
 
 /// The synapses that are held at once while cutting or building.

@@ -5,8 +5,7 @@ use std::ops::Range;
 use lava_core::Result;
 use lava_core::model::Convolution;
 
-use super::order::Order;
-use super::survey::{Bundle, Storage, Survey};
+use crate::layout::{Bundle, Order, Storage, Survey};
 
 pub(super) enum FanIn<'a> {
     /// For each rank from `first` on, the source of each synapse, rising.

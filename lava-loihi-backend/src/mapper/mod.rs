@@ -1,12 +1,11 @@
-//! The mapper: from a plan to cores on a mesh.
+//! The mapper: it cuts a plan's populations into cores, fills their memories and places them on the mesh.
+//!
+//! It uses `layout` and `machine`. A mapping keeps every limit of the profile, or the error names the one that it would break.
 
 mod build;
 mod cut;
 mod fan_in;
-mod load;
-mod order;
 mod place;
-mod survey;
 
 use std::sync::Arc;
 
@@ -15,21 +14,11 @@ use lava_core::internal::kernel::Vectors;
 use lava_core::internal::plan::Plan;
 
 pub(crate) use cut::CorePlan;
-pub(crate) use order::Order;
-pub(crate) use survey::{Inlet, Survey};
 
 use crate::config::ChipConfig;
-use crate::machine::{ChipShard, Core, Route, Routes};
+use crate::layout::{Chip, Route, Survey};
+use crate::machine::{ChipShard, Core};
 use crate::microcode::Program;
-
-/// What every shard reads and none changes.
-pub(crate) struct Chip {
-    pub(crate) survey: Survey,
-    /// By inlet. A core's table of output axons is the part for its own neurons.
-    pub(crate) routes: Vec<Routes>,
-    /// For each population of the plan, its number among those on the chip.
-    pub(crate) residents: Vec<Option<usize>>,
-}
 
 /// A plan's populations on the chip, with the projections into them. It does not depend on the number of workers.
 pub struct Mapping {

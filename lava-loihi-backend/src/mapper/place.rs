@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Mapping;
-use crate::mesh::Mesh;
+use crate::layout::Mesh;
 
 /// Beyond these counts of cores, ordering them by traffic and swapping them would cost more than mapping.
 const MOST_ORDERED: usize = 4096;

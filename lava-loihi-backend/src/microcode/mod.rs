@@ -1,4 +1,7 @@
-//! Microcode: the program that a core runs on each of its neurons in every step.
+//! Microcode: the program that a core runs on each of its neurons in every step, with its text form, its generator and its
+//! verifier.
+//!
+//! It uses only `config`. A program that passes the verifier ends, and touches nothing but its own neuron's memory.
 
 mod generate;
 mod text;

@@ -4,8 +4,9 @@ use std::fmt;
 
 use lava_core::internal::base::aligned;
 
-use super::{Bottleneck, ChipReport, Events, Memory, SynapseFormat};
+use super::{Bottleneck, ChipReport};
 use crate::config::Provenance;
+use crate::layout::{Events, Memory, SynapseFormat};
 
 /// Tables show this many rows, unless the format is `{:#}`.
 const SHOWN: usize = 32;

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Bottleneck, CoreReport, Events, LinkReport, StepParts};
+use super::{Bottleneck, CoreReport, StepParts};
 use crate::config::Profile;
-use crate::mesh::Mesh;
+use crate::layout::{Events, LinkReport, Mesh};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cost {

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::estimate::{self, Traffic};
-use super::{
-    ChipReport, ConnectionReport, CoreReport, Counters, Events, Memory, ProcessReport, Share, SynapseFormat,
-};
-use crate::mapper::{Mapping, Order};
-use crate::mesh::{LinkLoads, Mesh};
+use super::{ChipReport, ConnectionReport, CoreReport, ProcessReport, Share};
+use crate::layout::Order;
+use crate::layout::{Counters, Events, Memory, SynapseFormat};
+use crate::layout::{LinkLoads, Mesh};
+use crate::mapper::Mapping;
 
 /// The messages that one piece of a core has sent.
 #[derive(Clone, Copy, Default)]

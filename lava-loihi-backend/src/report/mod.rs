@@ -1,15 +1,15 @@
 //! The profiler's report: where everything is, what was counted, and what that would cost on silicon.
+//!
+//! It may use every other folder, and changes nothing. Counts are exact; times and energies are estimates.
 
 mod display;
 mod estimate;
 mod gather;
 
-use std::collections::BTreeMap;
-use std::ops::AddAssign;
-
 use serde::{Deserialize, Serialize};
 
 use crate::config::{ChipProfile, Constant};
+use crate::layout::{Events, LinkReport, Memory, SynapseFormat};
 
 /// How a network sits on the chip and what its steps so far would have cost.
 ///
@@ -97,73 +97,6 @@ pub enum Bottleneck {
     Barrier,
 }
 
-/// Declares a set of counts that add up.
-macro_rules! counts {
-    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-        #[non_exhaustive]
-        pub struct $name {
-            $($(#[$field_doc])* pub $field: u64,)*
-        }
-
-        impl AddAssign for $name {
-            fn add_assign(&mut self, other: Self) {
-                $(self.$field += other.$field;)*
-            }
-        }
-    };
-}
-
-counts! {
-    /// What is held on a core, or on several.
-    Memory {
-        /// Compartments, relays included.
-        compartments,
-        /// Compartments that only pass on input with a long delay.
-        relays,
-        /// Accumulator slots.
-        delay_slots,
-        /// Synapses, each use of a template's weight included. A fixed weight of 0 is none.
-        synapses,
-        /// Input axons. One that processes share counts for the first.
-        axons_in,
-        /// Output axons.
-        axons_out,
-        /// State words, and spikes that wait out an axonal delay.
-        state_bits,
-        /// Synapses and templates.
-        synapse_bits,
-        /// Both axon tables.
-        axon_bits,
-    }
-}
-
-impl Memory {
-    /// State, synapses and axon tables together.
-    pub fn bytes(&self) -> u64 {
-        (self.state_bits + self.synapse_bits + self.axon_bits).div_ceil(8)
-    }
-}
-
-counts! {
-    /// What happened on a core, or on several, over all steps so far.
-    Events {
-        /// Updates of a compartment.
-        updates,
-        /// The microcode passes of those updates.
-        passes,
-        /// Spikes fired.
-        spikes,
-        /// Weights added to an accumulator.
-        synaptic_ops,
-        /// Synapses updated by a learning rule.
-        learning_updates,
-        /// Messages sent to cores, the sender's own included.
-        messages,
-    }
-}
-
 /// A population on the chip.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -186,21 +119,6 @@ pub struct ProcessReport {
     pub events: Events,
     /// The estimated energy of those events in a mean step.
     pub dynamic_uj_per_step: f64,
-}
-
-/// How a core stores the synapses of a connection.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum SynapseFormat {
-    /// Each source has a weight for every neuron.
-    Dense,
-    /// Each synapse holds the index of its neuron.
-    Indexed,
-    /// Each source has a bit for every neuron, and a weight where that is set.
-    Bitmap,
-    /// One kernel serves all positions.
-    Template,
 }
 
 /// A connection on the chip.
@@ -269,29 +187,4 @@ pub struct Share {
     pub process: String,
     /// The runs of its neurons. There is only one, unless it is the target of a convolution.
     pub neurons: Vec<std::ops::Range<usize>>,
-}
-
-/// One direction of a link between neighbouring routers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct LinkReport {
-    /// The router that sends.
-    pub from: [u32; 2],
-    /// The router that receives.
-    pub to: [u32; 2],
-    /// Whether they are on different chips.
-    pub between_chips: bool,
-    /// The messages over all steps so far.
-    pub messages: u64,
-}
-
-/// What shards have counted.
-#[derive(Clone, Debug, Default)]
-pub struct Counters {
-    pub(crate) steps: u64,
-    /// By core and place there.
-    pub(crate) tiles: BTreeMap<(usize, usize), Events>,
-    pub(crate) projections: BTreeMap<usize, Events>,
-    /// By channel: for each feed and sender, the spikes that have left.
-    pub(crate) sent: BTreeMap<u32, Vec<Vec<u64>>>,
 }

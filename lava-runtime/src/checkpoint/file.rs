@@ -16,7 +16,7 @@ use std::path::Path;
 use lava_core::internal::plan::Snapshot;
 use lava_core::{Error, Result};
 
-use crate::atomic::AtomicFile;
+use crate::system::AtomicFile;
 
 const MAGIC: &[u8; 8] = b"LAVACKPT";
 pub(super) const FORMAT: u32 = 2;

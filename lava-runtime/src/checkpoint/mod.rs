@@ -3,6 +3,7 @@
 //! A checkpoint names everything as the user does, so it depends on neither the compiler's numbering nor the threads,
 //! ranks, storage and placement of the run that wrote it. `file` is the container, `description` what must be equal for
 //! it to fit, `state` and `in_flight` its arrays, and `format_1` turns a file of the first release into those.
+//! It uses the folders up to `engine`.
 
 mod description;
 mod file;

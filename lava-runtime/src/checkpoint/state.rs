@@ -15,8 +15,9 @@ use lava_core::internal::synapse::fingerprint;
 use lava_core::{Error, Result};
 
 use super::in_flight;
-use crate::compiler::{Program, guarded};
+use crate::compiler::Program;
 use crate::engine::Engine;
+use crate::system::guarded;
 
 pub(super) fn key(process: &str, what: &str) -> String {
     format!("process {process:?} {what}")

@@ -4,7 +4,7 @@ use lava_core::{Backend, Error, Result};
 
 use super::Program;
 
-pub(super) fn check(program: &Program) -> Result<()> {
+pub(crate) fn check(program: &Program) -> Result<()> {
     if program.rank.count() == 1 {
         return Ok(());
     }

@@ -12,9 +12,11 @@ use lava_core::{Backend, Error, Random, Result, Values};
 use super::links::{Links, Origin};
 use super::memory::Budget;
 use super::projection::ConnectionPlan;
-use super::select::{Selected, select};
-use super::{Home, HostPlan, MAX_EPOCH, Program, fields, guarded, schedule};
-use crate::{ModelChoice, Rank, RunConfig};
+use super::select::{ModelChoice, Selected, select};
+use super::{Home, HostPlan, MAX_EPOCH, Program, fields, schedule};
+use crate::config::RunConfig;
+use crate::ranks::Rank;
+use crate::system::guarded;
 
 /// A program under construction.
 pub(super) struct Lowering<'a> {

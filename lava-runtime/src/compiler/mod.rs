@@ -1,8 +1,12 @@
-//! Turns a network's graph into a static program: check, select models, lower, schedule.
+//! Turns a network's graph into a static program: it checks the graph, selects a model for each process, lowers those to
+//! populations and projections, and schedules them.
+//!
+//! It uses `system`, `ranks` and `config`, and builds no synapse. A program does not change once it is made, and every
+//! error or warning names the process that the user named.
 
 mod accumulators;
 mod adjustable;
-mod distribute;
+pub(crate) mod distribute;
 pub(crate) mod fields;
 mod links;
 pub(crate) mod lower;
@@ -12,23 +16,24 @@ mod projection;
 pub(crate) mod resolution;
 mod schedule;
 mod select;
-pub(crate) mod specimen;
-mod threads;
+mod specimen;
 pub(crate) mod vars;
 pub(crate) mod weights;
 pub(crate) mod wiring;
 
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use lava_core::internal::base::Column;
 use lava_core::internal::network::{Graph, HostFactory};
 use lava_core::internal::plan::{Plan, Slot};
-use lava_core::{Compiler, Error, Network, Result};
 
-use crate::engine::Engine;
-use crate::{ModelChoice, Rank, RunConfig, Simulation};
+pub(crate) use partition::Share;
+pub use select::ModelChoice;
+pub(crate) use specimen::Specimens;
+
+use crate::config::RunConfig;
+use crate::ranks::Rank;
 
 /// The longest epoch: it bounds the delay of a pause and the size of the buffers.
 pub(crate) const MAX_EPOCH: u64 = 64;
@@ -49,7 +54,7 @@ pub(crate) struct Program {
     pub(crate) homes: Vec<Home>,
     /// By recorder.
     pub(crate) recorders: Vec<RecorderPlan>,
-    /// The most steps between two meetings of the workers.
+    /// The most steps between two exchanges of spikes.
     pub(crate) epoch: u64,
     pub(crate) max_delay: u64,
     pub(crate) warnings: Vec<String>,
@@ -108,35 +113,4 @@ pub(crate) enum Source {
     Activation(u32),
     Var(usize),
     Constant(Vec<f64>),
-}
-
-#[doc(hidden)]
-impl lava_core::internal::network::Sealed for RunConfig {}
-
-impl Compiler for RunConfig {
-    type Output = Simulation;
-
-    fn compile(&self, network: &Network) -> Result<Simulation> {
-        self.check().map_err(|(_, reason)| Error::Config { place: "run config".into(), reason })?;
-        let rank = Rank::current()?;
-        let engine = self.within_threads(|| {
-            let program = Arc::new(rank.agree(lower::lower(Graph::of(network), self, rank))?);
-            distribute::check(&program)?;
-            Engine::build(program)
-        })?;
-        let simulation = Simulation::new(engine);
-        simulation.check_setup().map(|()| simulation)
-    }
-}
-
-/// Runs code that a process supplied, turning a panic into an error that names the process.
-pub(crate) fn guarded<T>(process: &str, step: u64, code: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(code)).unwrap_or_else(|panic| Err(panicked(process, step, &*panic)))
-}
-
-#[cold]
-fn panicked(process: &str, step: u64, panic: &(dyn std::any::Any + Send)) -> Error {
-    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    let reason = format!("it panicked: {}", text.unwrap_or("no message"));
-    Error::ProcessFailed { process: process.into(), step, reason }
 }

@@ -6,6 +6,7 @@ use lava_core::Backend;
 use lava_core::internal::plan::Plan;
 
 use super::Program;
+use crate::system::cores;
 
 /// Synapses name their targets in 16 bits.
 const MAX_SLICE: usize = 1 << 16;
@@ -56,11 +57,6 @@ pub(crate) fn worker_count(program: &Program, chip_ns: f64) -> usize {
             worthwhile.min(program.config.threads.unwrap_or(cores() / rank.neighbours())).clamp(1, cores())
         }
     }
-}
-
-pub(crate) fn cores() -> usize {
-    static CORES: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
 }
 
 /// The shares of each worker of all the ranks, in the order of the plan.

@@ -10,10 +10,10 @@ use lava_core::model::{Wiring, WiringContext};
 use lava_core::{Backend, Delays, Error, Format, Precision, Result};
 
 use super::lower::Lowering;
-use super::select::Selected;
+use super::select::{ModelChoice, Selected};
 use super::wiring::{DelaysFromZero, Viewed};
-use super::{Home, accumulators, guarded, weights};
-use crate::ModelChoice;
+use super::{Home, accumulators, weights};
+use crate::system::guarded;
 
 lava_core::neuron! {
     /// Passes what a connection delivers on to the host, as events.

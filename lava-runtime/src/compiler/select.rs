@@ -2,9 +2,23 @@
 
 use lava_core::internal::base::unknown;
 use lava_core::internal::network::{Graph, Implementation, PortRole};
+use lava_core::neuron::Layout;
 use lava_core::{Backend, Error, Precision, ProcessModel, Result};
+use lava_loihi_backend::ChipConfig;
 
-use crate::{ModelChoice, ProcessConfig, RunConfig, chip};
+use crate::config::{ProcessConfig, RunConfig};
+
+/// Where a process runs, and with which model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ModelChoice {
+    /// Its backend.
+    pub backend: Backend,
+    /// Its arithmetic.
+    pub precision: Precision,
+    /// The tags of its model.
+    pub tags: Vec<String>,
+}
 
 pub(super) struct Selected<'a> {
     pub(super) model: &'a Implementation,
@@ -66,7 +80,7 @@ fn choose<'a>(
                 && own.model.as_ref().is_none_or(|tag| model.tags().contains(tag));
             let refused = match Implementation::of(model) {
                 Implementation::Neuron { dynamics, .. } if suits && backend != Backend::Cpu => {
-                    chip::refusal(&config.loihi, &dynamics.layout())
+                    chip_refusal(&config.loihi, &dynamics.layout())
                 }
                 _ => None,
             };
@@ -102,5 +116,15 @@ fn inherited(config: &RunConfig, name: &str) -> ProcessConfig {
         backend: near.backend.or(far.backend),
         precision: near.precision.or(far.precision),
         model: near.model.or(far.model.clone()),
+    })
+}
+
+/// Why the configured chip cannot run this neuron at all, if it cannot.
+fn chip_refusal(config: &ChipConfig, layout: &Layout) -> Option<String> {
+    (!lava_loihi_backend::internal::runs(config, layout)).then(|| {
+        format!(
+            "the `{}` profile has no microcode, only its built-in leaky integrate-and-fire compartment",
+            config.profile
+        )
     })
 }

@@ -9,8 +9,7 @@ use lava_core::internal::plan::{Plan, Projection};
 use lava_core::internal::synapse::Census;
 use lava_core::model::{Synapse, Wiring, WiringSummary};
 
-use super::guarded;
-use crate::parallel::in_parallel;
+use crate::system::{guarded, in_parallel};
 
 /// The targets that one task of a pass visits.
 const BAND: usize = 8192;

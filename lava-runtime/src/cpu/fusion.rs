@@ -5,7 +5,7 @@ use lava_core::internal::base::Column;
 use lava_core::internal::plan::{Plan, Population};
 use lava_core::internal::trace::Op;
 
-use crate::compiler::partition::Share;
+use crate::compiler::Share;
 
 /// Above this size, a run of its own costs a population less than having its parameters spelled out for each neuron.
 const MAX_PACKED: usize = 32;

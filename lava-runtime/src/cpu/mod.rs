@@ -1,4 +1,7 @@
-//! The CPU backend: slices of populations, each with the synapses that end in it.
+//! The CPU backend: slices of populations, each stored with the synapses that end in it.
+//!
+//! It uses `system` and `compiler`. Only a slice's own worker writes to it, and each input is summed in the order of the
+//! sources, so the way in which populations are sliced changes no bit.
 
 mod adjustable;
 mod delivery;
@@ -16,8 +19,8 @@ use lava_core::internal::plan::{Event, Message, Outbox, Plan, Shard, Slot, Snaps
 use lava_core::internal::synapse::Census;
 use lava_core::{Precision, Result};
 
-use crate::compiler::partition::Share;
-use crate::parallel::in_parallel;
+use crate::compiler::Share;
+use crate::system::in_parallel;
 use fusion::Runs;
 use slice::{AnySlice, Slice};
 

@@ -16,9 +16,9 @@ use super::delivery::{Deliver, Delivery};
 use super::fusion::{self, Runs};
 use super::merging::{self, Piece};
 use super::storage::Storage;
-use crate::compiler::guarded;
-use crate::compiler::partition::Share;
-use crate::parallel::in_parallel;
+use crate::compiler::Share;
+use crate::system::guarded;
+use crate::system::in_parallel;
 
 /// The steps between two sweeps for denormal and non-finite state. Sweeps fall on fixed steps, so they change
 /// the same numbers however a run is cut.

@@ -7,10 +7,10 @@ use lava_core::internal::trace::Output;
 use lava_core::{Precision, Result};
 
 use super::Engine;
-use super::crew::Worker;
-use crate::compiler::guarded;
-use crate::compiler::specimen::Specimens;
+use super::worker::Worker;
+use crate::compiler::Specimens;
 use crate::ranks::Purpose;
+use crate::system::guarded;
 
 /// Explicit methods turn unstable where the step times the fastest rate is 2, and a sample can miss a quarter of a peak.
 const UNSTABLE: f64 = 1.5;

@@ -1,4 +1,6 @@
-//! How workers meet: the one seam between the step loop and whatever carries data between them.
+//! How step loops pass data to each other: a barrier that also carries each loop's packet to all the others.
+//!
+//! A *round* is one passage of the barrier. The `Exchange` trait is all that a step loop knows of it.
 
 use std::cell::UnsafeCell;
 use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
@@ -10,23 +12,23 @@ use lava_core::internal::base::Column;
 use lava_core::internal::network::Halt;
 use lava_core::internal::plan::{Outbox, Slot};
 
-use super::postcard::Postcard;
-use crate::compiler::partition::cores;
+use super::inline_events::InlineEvents;
+use crate::system::cores;
 
 /// A waiting thread polls for some microseconds, then offers its core to others between polls, and then parks.
 const SPINS: u32 = 500;
 const YIELDS: u32 = 500;
 
-/// What one party tells all the others.
+/// What one participant tells all the others.
 #[derive(Default)]
 pub(super) struct Packet {
     pub(super) outbox: Outbox,
-    /// For each party in turn, its parts of the Vars that reference ports read.
+    /// For each participant in turn, its parts of the Vars that reference ports read.
     pub(super) reads: Vec<f64>,
     pub(super) writes: Vec<(Slot, Column)>,
     pub(super) halt: Option<Halt>,
-    /// Whether the engine wants its workers back for a moment.
-    pub(super) recall: bool,
+    /// Whether this stretch of the run has used up its time, so that all loops return to the engine.
+    pub(super) is_time_up: bool,
 }
 
 impl Packet {
@@ -35,7 +37,7 @@ impl Packet {
         self.outbox.messages.clear();
         self.reads.clear();
         self.writes.clear();
-        (self.halt, self.recall) = (None, false);
+        (self.halt, self.is_time_up) = (None, false);
     }
 
     /// Whether it holds anything but events.
@@ -43,7 +45,7 @@ impl Packet {
     fn has_more(&self) -> bool {
         !(self.outbox.messages.is_empty() && self.reads.is_empty() && self.writes.is_empty())
             || self.halt.is_some()
-            || self.recall
+            || self.is_time_up
     }
 
     fn append(&mut self, other: &Self) {
@@ -51,43 +53,44 @@ impl Packet {
         self.outbox.messages.extend_from_slice(&other.outbox.messages);
         self.reads.extend_from_slice(&other.reads);
         self.writes.extend_from_slice(&other.writes);
-        (self.halt, self.recall) = (self.halt.max(other.halt), self.recall | other.recall);
+        (self.halt, self.is_time_up) = (self.halt.max(other.halt), self.is_time_up | other.is_time_up);
     }
 }
 
-/// A party has left for good, so the meeting cannot take place.
+/// A participant has left for good, so the round can never be complete.
 pub(super) struct Abandoned;
 
 pub(super) trait Exchange {
-    /// Waits for all parties, and replaces `packet` by the sum of theirs in the order of the parties.
+    /// Waits for all participants, and replaces `packet` by the sum of theirs in the order of the participants.
     fn exchange(&mut self, packet: &mut Packet) -> Result<(), Abandoned>;
 }
 
 /// The exchange of a thread that runs all the workers itself.
-pub(super) struct Alone;
+pub(super) struct SingleThread;
 
-impl Exchange for Alone {
+impl Exchange for SingleThread {
     #[inline(always)]
     fn exchange(&mut self, _: &mut Packet) -> Result<(), Abandoned> {
         Ok(())
     }
 }
 
-/// What a party has laid down, and the number of the meeting that it is for.
+/// What a participant has sent, and the number of the round that it is for.
 #[derive(Default)]
 #[repr(C)]
-struct Tray {
-    meeting: AtomicU64,
-    postcard: Postcard,
+struct Mailbox {
+    round: AtomicU64,
+    inline: InlineEvents,
     packet: UnsafeCell<Packet>,
 }
 
-// SAFETY: `Seat::exchange` is the only code that touches `packet`, and never lets a write meet another access.
-unsafe impl Sync for Tray {}
+// SAFETY: `Participant::exchange` is the only code that touches `packet`, and never lets a write meet another access.
+unsafe impl Sync for Mailbox {}
 
-/// Where threads meet. Each has two trays and uses them in turn.
-pub(super) struct Board {
-    trays: Vec<[CachePadded<Tray>; 2]>,
+/// The barrier between threads. Each has two mailboxes and writes them in turn, so that a fast thread can write its
+/// next round while a slow one still reads the last.
+pub(super) struct Barrier {
+    mailboxes: Vec<[CachePadded<Mailbox>; 2]>,
     spins: u32,
     abandoned: AtomicBool,
     parked: AtomicUsize,
@@ -95,17 +98,17 @@ pub(super) struct Board {
     wakeup: Condvar,
 }
 
-/// One thread's place at a board.
-pub(super) struct Seat {
-    board: Arc<Board>,
+/// One thread's handle on a barrier.
+pub(super) struct Participant {
+    barrier: Arc<Barrier>,
     place: usize,
-    meeting: u64,
+    round: u64,
 }
 
-impl Board {
-    pub(super) fn with_seats(count: usize) -> (Arc<Self>, Vec<Seat>) {
-        let board = Arc::new(Self {
-            trays: (0..count).map(|_| Default::default()).collect(),
+impl Barrier {
+    pub(super) fn with_participants(count: usize) -> (Arc<Self>, Vec<Participant>) {
+        let barrier = Arc::new(Self {
+            mailboxes: (0..count).map(|_| Default::default()).collect(),
             // With more threads than cores, a spinning thread would only keep the awaited one from running.
             spins: if count > cores() { 0 } else { SPINS },
             abandoned: AtomicBool::new(false),
@@ -113,10 +116,13 @@ impl Board {
             lock: Mutex::new(()),
             wakeup: Condvar::new(),
         });
-        (board.clone(), (0..count).map(|place| Seat { board: board.clone(), place, meeting: 0 }).collect())
+        (
+            barrier.clone(),
+            (0..count).map(|place| Participant { barrier: barrier.clone(), place, round: 0 }).collect(),
+        )
     }
 
-    /// Ends every wait for a party that has not come, now and later.
+    /// Ends every wait for a participant that has not come, now and later.
     pub(super) fn abandon(&self) {
         self.abandoned.store(true, SeqCst);
         self.wake();
@@ -133,19 +139,19 @@ impl Board {
     }
 
     #[inline(always)]
-    fn wait_for(&self, tray: &Tray, meeting: u64) -> Result<(), Abandoned> {
+    fn wait_for(&self, mailbox: &Mailbox, round: u64) -> Result<(), Abandoned> {
         for _ in 0..self.spins {
-            if tray.meeting.load(Acquire) == meeting {
+            if mailbox.round.load(Acquire) == round {
                 return Ok(());
             }
             std::hint::spin_loop();
         }
-        self.wait_long(tray, meeting)
+        self.wait_long(mailbox, round)
     }
 
     #[cold]
-    fn wait_long(&self, tray: &Tray, meeting: u64) -> Result<(), Abandoned> {
-        let has_come = || tray.meeting.load(SeqCst) == meeting;
+    fn wait_long(&self, mailbox: &Mailbox, round: u64) -> Result<(), Abandoned> {
+        let has_come = || mailbox.round.load(SeqCst) == round;
         for _ in 0..YIELDS {
             if has_come() {
                 return Ok(());
@@ -160,48 +166,48 @@ impl Board {
     }
 }
 
-impl Exchange for Seat {
+impl Exchange for Participant {
     fn exchange(&mut self, packet: &mut Packet) -> Result<(), Abandoned> {
-        if self.meeting == u64::MAX {
+        if self.round == u64::MAX {
             return Err(Abandoned);
         }
-        self.meeting += 1;
-        let (board, side) = (&*self.board, (self.meeting % 2) as usize);
-        let own = &board.trays[self.place][side];
+        self.round += 1;
+        let (barrier, side) = (&*self.barrier, (self.round % 2) as usize);
+        let own = &barrier.mailboxes[self.place][side];
         let has_more = packet.has_more();
-        if own.postcard.write(&mut packet.outbox.events, has_more) {
-            // SAFETY: only this seat writes this tray. Others last read it in the meeting before the last, and each has
-            // since laid down its packet for the last meeting, which this seat waited for.
-            let laid = unsafe { &mut *own.packet.get() };
-            laid.clear();
-            laid.append(packet);
+        if own.inline.write(&mut packet.outbox.events, has_more) {
+            // SAFETY: only this participant writes this mailbox. Others last read it in the round before the last, and each has
+            // since sent its packet for the last round, which this participant waited for.
+            let sent = unsafe { &mut *own.packet.get() };
+            sent.clear();
+            sent.append(packet);
             packet.clear();
         }
-        own.meeting.store(self.meeting, Release);
-        for trays in &board.trays {
-            if board.wait_for(&trays[side], self.meeting).is_err() {
-                // Having missed a meeting, this seat can never again know that its trays are free.
-                self.meeting = u64::MAX;
+        own.round.store(self.round, Release);
+        for mailboxes in &barrier.mailboxes {
+            if barrier.wait_for(&mailboxes[side], self.round).is_err() {
+                // Having missed a round, this participant can never again know that its mailboxes are free.
+                self.round = u64::MAX;
                 return Err(Abandoned);
             }
-            if trays[side].postcard.read(&mut packet.outbox.events) {
-                // SAFETY: the owner wrote the tray before it stored this meeting's number, and writes it again only two
-                // meetings on, after this seat has come to the next one.
-                packet.append(unsafe { &*trays[side].packet.get() });
+            if mailboxes[side].inline.read(&mut packet.outbox.events) {
+                // SAFETY: the owner wrote the mailbox before it stored this round's number, and writes it again only two
+                // rounds on, after this participant has come to the next one.
+                packet.append(unsafe { &*mailboxes[side].packet.get() });
             }
         }
-        // Only now, since it waits for the stores above. Some party always gets here: parking is sequentially
+        // Only now, since it waits for the stores above. Some participant always gets here: parking is sequentially
         // consistent, so the last that would park sees that all have come.
-        board.wake();
+        barrier.wake();
         Ok(())
     }
 }
 
-/// A thread that panics will come to no further meeting.
-impl Drop for Seat {
+/// A thread that panics will join no further round.
+impl Drop for Participant {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            self.board.abandon();
+            self.barrier.abandon();
         }
     }
 }
@@ -213,30 +219,26 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_party_gets_every_packet_of_its_meeting_in_order() {
+    fn every_participant_gets_every_packet_of_its_round_in_order() {
         for count in [2, 5] {
             std::thread::scope(|scope| {
-                for (place, mut seat) in Board::with_seats(count).1.into_iter().enumerate() {
+                for (place, mut participant) in Barrier::with_participants(count).1.into_iter().enumerate() {
                     scope.spawn(move || {
                         let mut packet = Packet::default();
-                        for meeting in 0..2000 {
+                        for round in 0..2000 {
                             let said = |place: usize| {
-                                let event = Event {
-                                    step: meeting as u64,
-                                    channel: place as u32,
-                                    index: 0,
-                                    value: 1.0,
-                                };
-                                // Some meetings fit on a postcard, and some do not.
+                                let event =
+                                    Event { step: round as u64, channel: place as u32, index: 0, value: 1.0 };
+                                // The events of some rounds fit inline, and those of others do not.
                                 (
-                                    vec![event; (meeting + 9 * place) % 40],
-                                    vec![(meeting * 10 + place) as f64; (meeting + place) % 3],
+                                    vec![event; (round + 9 * place) % 40],
+                                    vec![(round * 10 + place) as f64; (round + place) % 3],
                                 )
                             };
                             let (events, reads): (Vec<_>, Vec<_>) = (0..count).map(said).unzip();
                             (packet.outbox.events, packet.reads) =
                                 (events[place].clone(), reads[place].clone());
-                            assert!(seat.exchange(&mut packet).is_ok());
+                            assert!(participant.exchange(&mut packet).is_ok());
                             assert_eq!(
                                 (&packet.outbox.events, &packet.reads),
                                 (&events.concat(), &reads.concat())
@@ -249,12 +251,13 @@ mod tests {
     }
 
     #[test]
-    fn a_party_that_never_comes_does_not_hold_the_others() {
-        let (board, mut seats) = Board::with_seats(2);
-        let mut seat = seats.remove(0);
-        let waiting =
-            std::thread::spawn(move || [(); 2].map(|()| seat.exchange(&mut Packet::default()).is_err()));
-        board.abandon();
+    fn a_participant_that_never_comes_does_not_hold_the_others() {
+        let (barrier, mut participants) = Barrier::with_participants(2);
+        let mut participant = participants.remove(0);
+        let waiting = std::thread::spawn(move || {
+            [(); 2].map(|()| participant.exchange(&mut Packet::default()).is_err())
+        });
+        barrier.abandon();
         assert_eq!(waiting.join().unwrap(), [true, true]);
     }
 }

@@ -12,11 +12,12 @@ use lava_core::internal::plasticity::check_values;
 use lava_core::model::{Failure, Step};
 use lava_core::{Error, Random, Result, Values};
 
-use crate::compiler::{Home, HostPlan, Program, fields, guarded, weights};
+use crate::compiler::{Home, HostPlan, Program, fields, weights};
+use crate::system::guarded;
 
 /// Tells a watching thread which host process is running.
 #[derive(Default)]
-pub(super) struct Pulse {
+pub(super) struct Heartbeat {
     /// Odd while a process runs.
     pub(super) beats: AtomicU64,
     pub(super) process: AtomicUsize,
@@ -30,7 +31,7 @@ pub(crate) struct HostProcess {
 
 pub(crate) struct Host {
     program: Arc<Program>,
-    pub(super) pulse: Arc<Pulse>,
+    pub(super) heartbeat: Arc<Heartbeat>,
     pause: Arc<AtomicBool>,
     pub(crate) processes: Vec<HostProcess>,
     /// By population: the given parameters, then the derived ones.
@@ -50,7 +51,7 @@ impl Host {
     pub(super) fn new(program: &Arc<Program>, pause: &Arc<AtomicBool>) -> Result<Self> {
         Ok(Self {
             program: program.clone(),
-            pulse: Arc::default(),
+            heartbeat: Arc::default(),
             pause: pause.clone(),
             processes: program
                 .hosts
@@ -85,7 +86,8 @@ impl Host {
                 for (input, &(_, channel)) in process.io.inputs.iter_mut().zip(&plan.inputs) {
                     input.fill(events_of(heard, step, channel));
                 }
-                process.call(&self.program, &self.pulse, plan, step, |io, model| io.run_step(model, step))?;
+                process
+                    .call(&self.program, &self.heartbeat, plan, step, |io, model| io.run_step(model, step))?;
                 // Every rank steps its own copy, and the first speaks for them all.
                 for (output, &(_, channel)) in
                     process.io.outputs.iter_mut().zip(&plan.outputs).filter(|_| self.program.rank.is_first())
@@ -113,7 +115,7 @@ impl Host {
                 (own, reads) = reads.split_at(values.len());
                 values.copy_from_slice(own);
             }
-            process.call(&program, &self.pulse, plan, step, |io, model| io.run_management(model))?;
+            process.call(&program, &self.heartbeat, plan, step, |io, model| io.run_management(model))?;
             halt = halt.max(process.io.halt.take());
             for (place, values) in std::mem::take(&mut process.io.writes) {
                 let change = self.check(plan.references[place].1, &values, step + 1).map_err(|error| {
@@ -256,21 +258,21 @@ impl HostProcess {
     fn call(
         &mut self,
         program: &Program,
-        pulse: &Pulse,
+        heartbeat: &Heartbeat,
         plan: &HostPlan,
         step: u64,
         code: impl FnOnce(&mut HostIo, &mut dyn Step) -> Result<(), Failure>,
     ) -> Result<()> {
         let name = &program.graph.processes[plan.process].name;
         let failed = |reason: String| Error::ProcessFailed { process: name.clone(), step, reason };
-        let beats = pulse.beats.load(Relaxed);
-        pulse.process.store(plan.process, Relaxed);
-        pulse.step.store(step, Relaxed);
-        pulse.beats.store(beats + 1, Relaxed);
+        let beats = heartbeat.beats.load(Relaxed);
+        heartbeat.process.store(plan.process, Relaxed);
+        heartbeat.step.store(step, Relaxed);
+        heartbeat.beats.store(beats + 1, Relaxed);
         let result = guarded(name, step, || {
             code(&mut self.io, &mut *self.model).map_err(|failure| failed(failure.to_string()))
         });
-        pulse.beats.store(beats + 2, Relaxed);
+        heartbeat.beats.store(beats + 2, Relaxed);
         self.io.take_fault().map_or(result, |fault| Err(failed(fault)))
     }
 }

@@ -1,17 +1,23 @@
-//! Runs a program: the workers, their threads and their records.
+//! Runs a program: the workers that hold the network's state, the threads that step them, and the records that they make.
+//!
+//! A *worker* is one share of the network, and a *step loop* is one thread running some workers. The first worker is the
+//! *lead*, which also runs the host models. This folder uses every folder up to `cpu`, and both backends through `Shard`.
+//! The number of workers, threads and ranks changes no result.
 
 mod census;
-pub(crate) mod crew;
+mod channel_sums;
+mod chip;
 mod diagnosis;
 mod exchange;
 pub(crate) mod host;
-mod junctions;
-mod pace;
+mod inline_events;
+mod mpi_exchange;
 mod pool;
-mod postcard;
 mod records;
-mod spanning;
-mod understudy;
+mod serial_copy;
+mod step_loop;
+mod thread_tuner;
+mod worker;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -23,23 +29,24 @@ use lava_core::internal::plan::{Shard, Slot};
 use lava_core::internal::synapse::Census;
 use lava_core::{Error, Result, Values};
 
-use crate::chip::Chip;
-use crate::compiler::{Home, Program, fields, guarded, partition, vars};
+use crate::compiler::{Home, Program, fields, partition, vars};
 use crate::cpu::CpuShard;
-use crate::parallel::in_parallel;
+use crate::system::{guarded, in_parallel};
 use census::{empty_connections, take_census};
-use crew::{Common, Crew, Lead, Worker};
+use channel_sums::ChannelSums;
+use chip::Chip;
 use host::{Change, Host};
-use junctions::Junctions;
-use pace::Pace;
 use pool::Pool;
 use records::{Records, Sampler, overlay, zero_unset};
+use step_loop::{Shared, StepLoop};
+use thread_tuner::ThreadTuner;
+use worker::{Lead, Worker};
 
 pub(crate) struct Engine {
     pub(crate) program: Arc<Program>,
     /// Empty once a blocked process has taken them with it.
     pub(crate) workers: Vec<Worker>,
-    /// If the network has an understudy, whichever of it and the workers that it stands in for is not in `workers`.
+    /// If the network has a serial copy: that copy while the split workers run, and those while it runs.
     spare: Vec<Worker>,
     /// The most threads that a run uses.
     pub(crate) threads: usize,
@@ -65,9 +72,9 @@ pub(crate) struct Engine {
     steps_run: u64,
     /// By population, the most that other ranks have reported.
     stiffness_of_ranks: Vec<f64>,
-    common: Arc<Common>,
+    shared: Arc<Shared>,
     pool: Pool,
-    pace: Pace,
+    tuner: ThreadTuner,
 }
 
 impl Engine {
@@ -96,9 +103,9 @@ impl Engine {
             .iter()
             .flat_map(|host| &host.references)
             .map(|&(_, var)| Ok((var, program.size_of(var)?)));
-        let common = Common {
+        let shared = Shared {
             program: program.clone(),
-            junctions: Junctions::new(plan),
+            sums: ChannelSums::new(plan),
             sampler: Sampler::new(&program),
             referred: referred.collect::<Result<_>>()?,
             pause,
@@ -113,7 +120,7 @@ impl Engine {
         );
         Ok(Self {
             workers,
-            spare: if count > 1 { understudy::build(&program, &censuses)? } else { Vec::new() },
+            spare: if count > 1 { serial_copy::build(&program, &censuses)? } else { Vec::new() },
             threads: count,
             chip,
             records: Records::new(&program),
@@ -129,16 +136,16 @@ impl Engine {
             history_starts: vec![0; plan.projections.len()],
             steps_run: 0,
             stiffness_of_ranks: vec![0.0; plan.populations.len()],
-            common: Arc::new(common),
+            shared: Arc::new(shared),
             pool: Pool::default(),
-            pace: Pace::new(),
+            tuner: ThreadTuner::new(),
             program,
         })
     }
 
     /// The flag that ends a run at the next epoch, from any thread.
     pub(crate) fn pause_flag(&self) -> Arc<AtomicBool> {
-        self.common.pause.clone()
+        self.shared.pause.clone()
     }
 
     pub(crate) fn check_alive(&self) -> Result<()> {
@@ -163,7 +170,7 @@ impl Engine {
             Err(error) => {
                 (self.ended, self.has_failed) = (Some(error.to_string()), true);
                 // For good, so that a process that was left blocked on a channel gives up.
-                self.common.pause.store(true, Ordering::Relaxed);
+                self.shared.pause.store(true, Ordering::Relaxed);
                 return Err(error);
             }
         }
@@ -174,36 +181,37 @@ impl Engine {
     fn run_stretch(&mut self, end: u64) -> Result<Option<Halt>> {
         let (program, start) = (self.program.clone(), self.step);
         let (paced, length) =
-            self.pace.next(end - start, || self.threads == 1 || pace::is_crowded(self.threads));
+            self.tuner.next(end - start, || self.threads == 1 || thread_tuner::is_crowded(self.threads));
         let threaded = self.threads > 1 && (paced || program.config.force_threads.is_some());
         if !self.spare.is_empty() && threaded != (self.workers.len() > 1) {
-            understudy::hand_over(&program, &mut self.workers, &mut self.spare, (self.origin, start))?;
+            serial_copy::move_state(&program, &mut self.workers, &mut self.spare, (self.origin, start))?;
             std::mem::swap(&mut self.workers, &mut self.spare);
         }
-        let pulse = program
+        let heartbeat = program
             .hosts
             .iter()
             .any(|host| !host.self_contained)
-            .then(|| self.lead().map(|lead| lead.host.pulse.clone()))
+            .then(|| self.lead().map(|lead| lead.host.heartbeat.clone()))
             .transpose()?;
-        self.pool.hire(if threaded { self.workers.len() } else { 1 } - usize::from(pulse.is_none()))?;
+        self.pool
+            .grow_to(if threaded { self.workers.len() } else { 1 } - usize::from(heartbeat.is_none()))?;
 
         let (workers, began) = (std::mem::take(&mut self.workers), Instant::now());
         let teams =
             if threaded { workers.into_iter().map(|worker| vec![worker]).collect() } else { vec![workers] };
-        let crews = teams
+        let loops = teams
             .into_iter()
-            .map(|workers| Crew::new(&self.common, workers, start..end, began + length))
+            .map(|workers| StepLoop::new(&self.shared, workers, start..end, began + length))
             .collect();
-        let mut crews = self.pool.run(crews, &program, pulse.as_deref())?;
+        let mut loops = self.pool.run(loops, &program, heartbeat.as_deref())?;
 
-        self.step = crews.iter().map(|crew| crew.steps.start).min().unwrap_or(start);
+        self.step = loops.iter().map(|step_loop| step_loop.steps.start).min().unwrap_or(start);
         self.steps_run += self.step - start;
-        self.pace.note(self.step - start, began.elapsed());
-        let mut samples = std::mem::take(&mut crews[0].samples);
-        for crew in &mut crews {
-            overlay(&mut samples, &crew.samples);
-            self.workers.append(&mut crew.workers);
+        self.tuner.note(self.step - start, began.elapsed());
+        let mut samples = std::mem::take(&mut loops[0].samples);
+        for step_loop in &mut loops {
+            overlay(&mut samples, &step_loop.samples);
+            self.workers.append(&mut step_loop.workers);
         }
         zero_unset(&mut samples);
         if !samples.is_empty() {
@@ -214,7 +222,7 @@ impl Engine {
             let before = |step: u64| events.partition_point(|event| event.step < step);
             self.records.file(
                 &program,
-                &self.common.sampler,
+                &self.shared.sampler,
                 start..self.step,
                 &events[before(start)..before(self.step)],
                 &samples,
@@ -222,8 +230,8 @@ impl Engine {
             let arrived = before(self.step.saturating_sub(program.max_delay + 1));
             history.drain(..arrived);
         }
-        let halt = crews.iter().filter_map(|crew| crew.halt).max();
-        crews.into_iter().find_map(|crew| crew.error).map_or(Ok(halt), Err)
+        let halt = loops.iter().filter_map(|step_loop| step_loop.halt).max();
+        loops.into_iter().find_map(|step_loop| step_loop.error).map_or(Ok(halt), Err)
     }
 
     pub(crate) fn lead(&self) -> Result<&Lead> {
@@ -262,7 +270,7 @@ impl Engine {
 
     pub(crate) fn set(&mut self, var: usize, values: &Values) -> Result<()> {
         let change = self.lead()?.host.check(var, values, self.step)?;
-        crate::strict::refuse_warnings(&self.program.config, &change.warnings)?;
+        crate::config::refuse_warnings(&self.program.config, &change.warnings)?;
         self.apply(change)
     }
 

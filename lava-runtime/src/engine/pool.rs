@@ -10,80 +10,84 @@ use lava_core::internal::base::no_thread;
 use lava_core::internal::network::Halt;
 use lava_core::{Error, Result};
 
-use super::crew::Crew;
-use super::exchange::{Alone, Board, Seat};
-use super::host::Pulse;
+use super::exchange::{Barrier, Participant, SingleThread};
+use super::host::Heartbeat;
+use super::step_loop::StepLoop;
 use crate::compiler::Program;
 
 const DEFAULT_WATCHDOG_S: f64 = 60.0;
 
-type Job = (Box<Crew>, Option<Seat>);
+type Job = (Box<StepLoop>, Option<Participant>);
 
-struct Hand {
+struct Thread {
     jobs: Sender<Job>,
-    done: Receiver<Box<Crew>>,
-    thread: JoinHandle<()>,
+    done: Receiver<Box<StepLoop>>,
+    handle: JoinHandle<()>,
 }
 
 #[derive(Default)]
 pub(super) struct Pool {
-    hands: Vec<Hand>,
+    threads: Vec<Thread>,
 }
 
-fn work((mut crew, seat): Job) -> Box<Crew> {
-    // The seat is dropped while unwinding, which frees the other threads.
-    let outcome = catch_unwind(AssertUnwindSafe(|| match seat {
-        Some(mut seat) => crew.run(&mut seat),
-        None => crew.run(&mut Alone),
+fn work((mut step_loop, participant): Job) -> Box<StepLoop> {
+    // The participant is dropped while unwinding, which frees the other threads.
+    let outcome = catch_unwind(AssertUnwindSafe(|| match participant {
+        Some(mut participant) => step_loop.run(&mut participant),
+        None => step_loop.run(&mut SingleThread),
     }));
     if outcome.is_err() {
-        crew.halt = Some(Halt::Failed);
-        crew.error = Some(Error::System {
-            reason: format!("a worker panicked in or after step {}", crew.steps.start),
+        step_loop.halt = Some(Halt::Failed);
+        step_loop.error = Some(Error::System {
+            reason: format!("a worker panicked in or after step {}", step_loop.steps.start),
         });
     }
-    crew
+    step_loop
 }
 
 impl Pool {
-    /// Makes sure of `count` threads.
-    pub(super) fn hire(&mut self, count: usize) -> Result<()> {
-        while self.hands.len() < count {
+    /// Starts threads until there are `count`.
+    pub(super) fn grow_to(&mut self, count: usize) -> Result<()> {
+        while self.threads.len() < count {
             let ((jobs, inbox), (outbox, done)) = (bounded::<Job>(1), bounded(1));
-            let thread = std::thread::Builder::new()
-                .name(format!("lava-{}", self.hands.len()))
+            let handle = std::thread::Builder::new()
+                .name(format!("lava-{}", self.threads.len()))
                 .spawn(move || {
-                    inbox.into_iter().map(work).try_for_each(|crew| outbox.send(crew)).unwrap_or(())
+                    inbox.into_iter().map(work).try_for_each(|step_loop| outbox.send(step_loop)).unwrap_or(())
                 })
                 .map_err(no_thread)?;
-            self.hands.push(Hand { jobs, done, thread });
+            self.threads.push(Thread { jobs, done, handle });
         }
         Ok(())
     }
 
-    /// Runs each crew on a hired thread, or the first on this one if there is no `pulse` to watch.
+    /// Runs each loop on a thread of the pool. With no `heartbeat` to watch, the first runs on the caller's thread.
     ///
-    /// If a host process blocks, its thread and all the crews are given up.
+    /// If a host process blocks, its thread and all the loops are given up.
     pub(super) fn run(
         &mut self,
-        crews: Vec<Crew>,
+        loops: Vec<StepLoop>,
         program: &Program,
-        pulse: Option<&Pulse>,
-    ) -> Result<Vec<Crew>> {
-        let (board, seats) =
-            if crews.len() > 1 { Some(Board::with_seats(crews.len())).unzip() } else { (None, None) };
-        let mut seats = seats.into_iter().flatten();
-        let mut jobs = crews.into_iter().map(|crew| (Box::new(crew), seats.next()));
-        let own = if pulse.is_none() { jobs.next() } else { None };
-        let busy = self.hands.iter().zip(jobs).filter_map(|(hand, job)| hand.jobs.send(job).ok()).count();
-        let mut finished: Vec<Crew> = own.map(|job| *work(job)).into_iter().collect();
+        heartbeat: Option<&Heartbeat>,
+    ) -> Result<Vec<StepLoop>> {
+        let (barrier, participants) = if loops.len() > 1 {
+            Some(Barrier::with_participants(loops.len())).unzip()
+        } else {
+            (None, None)
+        };
+        let mut participants = participants.into_iter().flatten();
+        let mut jobs = loops.into_iter().map(|step_loop| (Box::new(step_loop), participants.next()));
+        let own = if heartbeat.is_none() { jobs.next() } else { None };
+        let busy =
+            self.threads.iter().zip(jobs).filter_map(|(thread, job)| thread.jobs.send(job).ok()).count();
+        let mut finished: Vec<StepLoop> = own.map(|job| *work(job)).into_iter().collect();
         for place in 0..busy {
-            match wait(&self.hands[place].done, program, pulse.filter(|_| place == 0)) {
-                Ok(crew) => finished.push(*crew),
+            match wait(&self.threads[place].done, program, heartbeat.filter(|_| place == 0)) {
+                Ok(step_loop) => finished.push(*step_loop),
                 Err(error) => {
-                    board.inspect(|board| board.abandon());
+                    barrier.inspect(|barrier| barrier.abandon());
                     // Dropping the handle detaches the thread, which ends by itself if the process ever returns.
-                    self.hands.remove(place);
+                    self.threads.remove(place);
                     return Err(error);
                 }
             }
@@ -92,34 +96,38 @@ impl Pool {
     }
 }
 
-fn wait(done: &Receiver<Box<Crew>>, program: &Program, pulse: Option<&Pulse>) -> Result<Box<Crew>> {
+fn wait(
+    done: &Receiver<Box<StepLoop>>,
+    program: &Program,
+    heartbeat: Option<&Heartbeat>,
+) -> Result<Box<StepLoop>> {
     let seconds = program.config.watchdog_s.unwrap_or(DEFAULT_WATCHDOG_S);
     let (mut last_beats, mut since) = (0, Instant::now());
     loop {
         match done.recv_timeout(Duration::from_secs_f64((seconds / 8.0).clamp(0.001, 1.0))) {
-            Ok(crew) => return Ok(crew),
+            Ok(step_loop) => return Ok(step_loop),
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(Error::System { reason: "a worker thread has died".into() });
             }
             Err(RecvTimeoutError::Timeout) => {}
         }
-        let Some(pulse) = pulse else { continue };
-        let beats = pulse.beats.load(Relaxed);
+        let Some(heartbeat) = heartbeat else { continue };
+        let beats = heartbeat.beats.load(Relaxed);
         if beats != last_beats || beats.is_multiple_of(2) {
             (last_beats, since) = (beats, Instant::now());
         } else if since.elapsed().as_secs_f64() >= seconds {
-            let process = program.graph.processes[pulse.process.load(Relaxed)].name.clone();
-            return Err(Error::Blocked { process, step: pulse.step.load(Relaxed), seconds });
+            let process = program.graph.processes[heartbeat.process.load(Relaxed)].name.clone();
+            return Err(Error::Blocked { process, step: heartbeat.step.load(Relaxed), seconds });
         }
     }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        for Hand { jobs, done, thread } in self.hands.drain(..) {
+        for Thread { jobs, done, handle } in self.threads.drain(..) {
             drop((jobs, done));
             // `work` catches panics, so there is nothing to report.
-            let _ = thread.join();
+            let _ = handle.join();
         }
     }
 }

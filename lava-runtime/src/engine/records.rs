@@ -6,7 +6,7 @@ use lava_core::Random;
 use lava_core::internal::network::Recording;
 use lava_core::internal::plan::{Event, events_of};
 
-use super::crew::Worker;
+use super::worker::Worker;
 use crate::compiler::{Program, RecorderPlan, Source};
 
 /// Marks an element that another worker holds: a NaN that no arithmetic yields.

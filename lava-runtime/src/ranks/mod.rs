@@ -1,7 +1,7 @@
-//! The processes of an MPI job, all of which run the same program.
+//! The processes of an MPI job, all of which run the same program. This is the only folder that calls MPI.
 //!
-//! Everything here is collective: each rank must make the same calls in the same order. In a single process
-//! they do nothing.
+//! It uses no other folder. Everything here is collective: each rank must make the same calls in the same order. In a
+//! single process they do nothing.
 
 #[cfg(any(feature = "mpi", test))]
 mod mailbox;

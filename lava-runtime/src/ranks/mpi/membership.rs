@@ -15,7 +15,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{AnyCommunicator, Communicator};
 
 use super::{FAILURE_IS_SHARED, JOB, locked};
-use crate::Rank;
+use crate::ranks::Rank;
 
 /// How long a failed rank waits for the others to notice, unless `LAVA_MPI_GRACE_S` says otherwise.
 const GRACE: Duration = Duration::from_secs(30);

@@ -1,4 +1,10 @@
-//! A compiled network, as its user drives it.
+//! The handle that a user holds on a compiled network: it runs it, reads and sets its state, and reports on it.
+//!
+//! It may use every other folder. A call that is refused leaves the simulation as it was.
+
+mod chip;
+mod compile;
+mod strict;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -13,23 +19,12 @@ use lava_core::internal::synapse::synapse_state;
 use lava_core::model::{Synapse, SynapseState};
 use lava_core::{Backend, Element, Error, Precision, Record, Recorder, Result, Time, Values, Var};
 
-use crate::compiler::{Home, Program, wiring};
+use crate::checkpoint;
+use crate::compiler::{Home, ModelChoice, Program, wiring};
+use crate::config::RunConfig;
 use crate::engine::Engine;
-use crate::{RunConfig, checkpoint};
 
 const ROUNDED_RUN: &str = "a run";
-
-/// Where a process runs, and with which model.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ModelChoice {
-    /// Its backend.
-    pub backend: Backend,
-    /// Its arithmetic.
-    pub precision: Precision,
-    /// The tags of its model.
-    pub tags: Vec<String>,
-}
 
 /// A compiled network with its state and records. Made by [`Network::compile`](lava_core::Network::compile).
 ///

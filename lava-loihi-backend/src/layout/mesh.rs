@@ -1,7 +1,22 @@
 //! The routers of all chips as one grid, and the messages on its links.
 
+use serde::{Deserialize, Serialize};
+
 use crate::config::Profile;
-use crate::report::LinkReport;
+
+/// One direction of a link between neighbouring routers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkReport {
+    /// The router that sends.
+    pub from: [u32; 2],
+    /// The router that receives.
+    pub to: [u32; 2],
+    /// Whether they are on different chips.
+    pub between_chips: bool,
+    /// The messages over all steps so far.
+    pub messages: u64,
+}
 
 /// Cores are numbered chip by chip, and within a chip router by router down each column.
 /// Chips fill the rows of a square.

@@ -4,10 +4,25 @@ use std::iter::Sum;
 use std::ops::Add;
 
 use lava_core::Error;
+use serde::{Deserialize, Serialize};
 
 use super::survey::{Bundle, Storage};
 use crate::config::Profile;
-use crate::report::SynapseFormat;
+
+/// How a core stores the synapses of a connection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum SynapseFormat {
+    /// Each source has a weight for every neuron.
+    Dense,
+    /// Each synapse holds the index of its neuron.
+    Indexed,
+    /// Each source has a bit for every neuron, and a weight where that is set.
+    Bitmap,
+    /// One kernel serves all positions.
+    Template,
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Load {

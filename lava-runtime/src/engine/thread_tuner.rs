@@ -1,7 +1,7 @@
 //! Chooses, as a run goes, whether the workers get a thread each or share one.
 //!
 //! Threads lose when the network is quieter than was assumed, or when other programs hold the cores, since every
-//! meeting then waits for whichever thread is not running. The choice changes speed only.
+//! round then waits for whichever thread is not running. The choice changes speed only.
 
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -15,7 +15,7 @@ const GAPS: (u32, u32) = (2, 64);
 /// How many runs that are shorter than a trial count as one stretch.
 const SHORT_RUNS: u32 = 32;
 
-pub(super) struct Pace {
+pub(super) struct ThreadTuner {
     threaded: bool,
     /// Seconds a step: a running mean for the current mode, and the last figure for the other.
     current: Option<f64>,
@@ -26,7 +26,7 @@ pub(super) struct Pace {
     in_trial: bool,
 }
 
-impl Pace {
+impl ThreadTuner {
     /// It starts on one thread, for only a moment if there are cores to spare.
     pub(super) fn new() -> Self {
         Self { threaded: false, current: None, other: None, gap: 1, passed: 0, in_trial: false }
@@ -84,11 +84,11 @@ mod tests {
     use super::*;
 
     /// The share of the time that is spent with threads, when a step takes these many µs with and without them.
-    fn threaded_share(pace: &mut Pace, with: f64, without: f64, crowded: bool) -> f64 {
+    fn threaded_share(tuner: &mut ThreadTuner, with: f64, without: f64, crowded: bool) -> f64 {
         let mut times = [0.0; 2];
         for _ in 0..400 {
-            let (threaded, length) = pace.next(u64::MAX, || crowded);
-            pace.note((length.as_secs_f64() * 1e6 / if threaded { with } else { without }) as u64, length);
+            let (threaded, length) = tuner.next(u64::MAX, || crowded);
+            tuner.note((length.as_secs_f64() * 1e6 / if threaded { with } else { without }) as u64, length);
             times[usize::from(threaded)] += length.as_secs_f64();
         }
         times[1] / (times[0] + times[1])
@@ -96,15 +96,15 @@ mod tests {
 
     #[test]
     fn it_follows_the_faster_mode_as_the_machine_changes() {
-        let mut pace = Pace::new();
-        assert!(threaded_share(&mut pace, 1.0, 2.0, false) > 0.98);
-        assert!(threaded_share(&mut pace, 50.0, 2.0, false) < 0.02);
-        assert!(threaded_share(&mut pace, 1.0, 2.0, false) > 0.8);
+        let mut tuner = ThreadTuner::new();
+        assert!(threaded_share(&mut tuner, 1.0, 2.0, false) > 0.98);
+        assert!(threaded_share(&mut tuner, 50.0, 2.0, false) < 0.02);
+        assert!(threaded_share(&mut tuner, 1.0, 2.0, false) > 0.8);
     }
 
     #[test]
     fn a_crowded_machine_puts_threads_off_but_not_for_good() {
-        let share = threaded_share(&mut Pace::new(), 1.0, 2.0, true);
+        let share = threaded_share(&mut ThreadTuner::new(), 1.0, 2.0, true);
         // 64 of the 400 stretches pass before the first trial.
         assert!((0.8..0.85).contains(&share), "{share}");
     }

@@ -8,14 +8,14 @@ use lava_core::internal::plan::{Shard, Slot, Snapshot};
 use lava_core::internal::synapse::Census;
 use lava_core::{Backend, Precision, Result};
 
-use super::crew::Worker;
+use super::worker::Worker;
 use crate::compiler::{Program, partition};
 use crate::cpu::CpuShard;
 
 /// Larger networks lose little by the split, and take long to build and to move.
 const MAX_SYNAPSES: u64 = 2_000_000;
 const MAX_NEURONS: usize = 20_000;
-/// Each hand-over queues the spikes of this many steps anew.
+/// Each move of the state queues the spikes of this many steps anew.
 const MAX_DELAY: u64 = 256;
 
 /// The one worker that can stand in for all, if the network allows it; otherwise none.
@@ -38,7 +38,7 @@ pub(super) fn build(program: &Program, censuses: &[Census]) -> Result<Vec<Worker
 }
 
 /// Lets `next` go on from `step` in place of `current`. `origin` is the step of the last reset.
-pub(super) fn hand_over(
+pub(super) fn move_state(
     program: &Program,
     current: &mut [Worker],
     next: &mut [Worker],
@@ -71,11 +71,12 @@ mod tests {
 
     use super::*;
     use crate::compiler::lower::lower;
+    use crate::config::RunConfig;
     use crate::engine::Engine;
-    use crate::{Rank, RunConfig};
+    use crate::ranks::Rank;
 
     #[test]
-    fn a_run_that_changes_hands_gives_the_spikes_of_one_that_does_not() -> Result<()> {
+    fn a_run_that_moves_between_copies_gives_the_spikes_of_one_that_does_not() -> Result<()> {
         let mut net = Network::new(ms(0.5));
         let drive = net.add("drive", PoissonSource::new(50, hz(100.0)).start(ms(10.0)))?;
         let first = net.add("first", IzhikevichPop::regular_spiking(70))?;
@@ -98,7 +99,7 @@ mod tests {
         next.workers[0].lead = None;
         for step in (7..400).step_by(7) {
             current.run_to(step)?;
-            hand_over(&current.program, &mut current.workers, &mut next.workers, (0, step))?;
+            move_state(&current.program, &mut current.workers, &mut next.workers, (0, step))?;
             next.step = step;
             std::mem::swap(&mut current, &mut next);
         }

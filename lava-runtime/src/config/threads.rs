@@ -3,8 +3,8 @@
 use lava_core::Result;
 use lava_core::internal::base::no_thread;
 
-use super::partition::cores;
-use crate::RunConfig;
+use super::RunConfig;
+use crate::system::cores;
 
 impl RunConfig {
     /// Runs `work` so that its parallel passes use at most `threads`. Inside a caller's own pool, as in a sweep,

@@ -1,33 +1,18 @@
 //! The runtime's use of the emulated chip.
 
-use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lava_core::internal::base::Column;
 use lava_core::internal::kernel::Vectors;
 use lava_core::internal::plan::{Plan, Shard, Slot};
-use lava_core::neuron::Layout;
 use lava_core::{Backend, Result};
-pub(crate) use lava_loihi_backend::ChipConfig;
-use lava_loihi_backend::ChipReport;
-use lava_loihi_backend::internal::{ChipShard, Counters, Mapping};
-
-use crate::Simulation;
-
-/// Why the configured chip cannot run this neuron at all, if it cannot.
-pub(crate) fn refusal(config: &ChipConfig, layout: &Layout) -> Option<String> {
-    (!lava_loihi_backend::internal::runs(config, layout)).then(|| {
-        format!(
-            "the `{}` profile has no microcode, only its built-in leaky integrate-and-fire compartment",
-            config.profile
-        )
-    })
-}
+use lava_loihi_backend::ChipConfig;
+use lava_loihi_backend::internal::Mapping;
 
 /// The part of a plan that is mapped onto cores.
 pub(crate) struct Chip {
-    mapping: Mapping,
+    pub(crate) mapping: Mapping,
     vectors: Vectors,
 }
 
@@ -62,33 +47,6 @@ impl Chip {
     }
 }
 
-impl Simulation {
-    /// Where the network sits on the chip, what the cores have done so far, and estimates of what that would
-    /// cost on silicon. `None` if nothing runs on the chip.
-    pub fn chip_report(&self) -> Result<Option<ChipReport>> {
-        let (engine, mut counters) = (self.engine()?, Counters::default());
-        let shards = engine.workers.iter().filter_map(|worker| worker.chip.as_deref());
-        for shard in shards.filter_map(|shard| (shard as &dyn Any).downcast_ref::<ChipShard>()) {
-            shard.count(&mut counters);
-        }
-        Ok(engine.chip.as_ref().map(|chip| chip.mapping.report(&counters)))
-    }
-
-    /// The program that the chip runs for a process, as text that assembles. `None` unless it is a population
-    /// on the chip.
-    pub fn microcode(&self, process: &str) -> Result<Option<String>> {
-        let engine = self.engine()?;
-        engine.program.graph.process_named(process)?;
-        let population =
-            engine.program.plan.populations.iter().position(|population| population.name == process);
-        Ok(engine
-            .chip
-            .as_ref()
-            .zip(population)
-            .and_then(|(chip, population)| chip.mapping.microcode(population)))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use lava_core::internal::plan::Outbox;
@@ -96,7 +54,7 @@ mod tests {
     use lava_core::{Builder, Format, Network, Process, ProcessModel, Random, ms};
 
     use super::*;
-    use crate::RunConfig;
+    use crate::config::RunConfig;
 
     lava_core::neuron! {
         struct Noise, NoisePorts {
@@ -144,7 +102,7 @@ mod tests {
     #[test]
     fn the_order_of_messages_changes_nothing() -> Result<()> {
         let mut net = Network::new(ms(1.0));
-        net.add("meeting", Meeting)?;
+        net.add("round", Meeting)?;
         let plan = net.compile(&RunConfig::loihi2())?.engine()?.program.plan.clone();
         let mut config = ChipConfig::default();
         config.compartments_per_core = Some(7);

@@ -12,16 +12,16 @@ struct Branch {
     map: Option<Arc<[u32]>>,
 }
 
-pub(super) struct Junctions {
+pub(super) struct ChannelSums {
     /// For each channel, those that it is a term of.
     branches: Vec<Vec<Branch>>,
     /// Whether any channel is complete after each stage.
     busy: Vec<bool>,
 }
 
-impl Junctions {
+impl ChannelSums {
     pub(super) fn new(plan: &Plan) -> Self {
-        let mut junctions = Self {
+        let mut sums = Self {
             branches: plan.channels.iter().map(|_| Vec::new()).collect(),
             busy: vec![false; plan.stages],
         };
@@ -33,11 +33,11 @@ impl Junctions {
                     merges: channel.merges,
                     map: link.map.clone(),
                 };
-                junctions.branches[link.channel as usize].push(branch);
-                junctions.busy[channel.stage] = true;
+                sums.branches[link.channel as usize].push(branch);
+                sums.busy[channel.stage] = true;
             }
         }
-        junctions
+        sums
     }
 
     /// Adds the events of the channels that `stage` completes, and puts all in order. `terms` is scratch space.

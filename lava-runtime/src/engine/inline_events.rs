@@ -1,22 +1,22 @@
-//! The few binary spikes of a usual meeting, packed beside the meeting's number.
+//! A few binary spikes, packed beside the round's number in a mailbox.
 //!
-//! Each cache line that passes between cores costs about as long as a hundred neurons, so a small network gains from
-//! threads only if all that a party has to say arrives with the news that it has come.
+//! Moving a cache line between cores takes about as long as updating a hundred neurons. A small network gains from
+//! threads only if a thread's spikes arrive in the same few lines as the news that it has reached the barrier.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use lava_core::internal::plan::Event;
 
-/// With the meeting's number and the two words before them, these fill four cache lines.
+/// With the round's number and the two words before them, these fill four cache lines.
 const CAPACITY: usize = 29;
 const CHANNEL_BITS: u32 = 24;
 const STEP_BITS: u32 = 8;
 
-/// The number of the meeting orders writing and reading, so the words themselves need no ordering.
+/// The number of the round orders writing and reading, so the words themselves need no ordering.
 #[derive(Default)]
 #[repr(C)]
-pub(super) struct Postcard {
+pub(super) struct InlineEvents {
     /// The number of events, doubled, plus 1 if there is a packet to read as well.
     heading: AtomicU64,
     first_step: AtomicU64,
@@ -24,8 +24,8 @@ pub(super) struct Postcard {
     events: [AtomicU64; CAPACITY],
 }
 
-impl Postcard {
-    /// Takes all of `events` out if they fit, and otherwise none. Returns whether anything is left to be said in a
+impl InlineEvents {
+    /// Takes all of `events` out if they fit, and otherwise none. Returns whether anything is left to be sent in a
     /// packet, which is so anyway if `has_more`.
     #[inline(always)]
     pub(super) fn write(&self, events: &mut Vec<Event>, has_more: bool) -> bool {
@@ -77,10 +77,10 @@ mod tests {
             (vec![event(0, last + 1, 1.0)], false),
             (vec![event(0, 0, 1.0), event(0, 0, 0.5)], false),
         ];
-        let card = Postcard::default();
+        let inline = InlineEvents::default();
         for (events, fits) in cases {
             let (mut left, mut read) = (events.clone(), Vec::new());
-            assert_eq!([card.write(&mut left, false), card.read(&mut read)], [!fits; 2]);
+            assert_eq!([inline.write(&mut left, false), inline.read(&mut read)], [!fits; 2]);
             assert_eq!(if fits { [read, left] } else { [left, read] }, [events, vec![]]);
         }
     }

@@ -1,4 +1,9 @@
-//! The run configuration and its TOML form.
+//! The run config: which backend, precision and threads a network gets, and how strictly its warnings are taken.
+//!
+//! It uses only `system`. A config that was read from a file or passed to the compiler has been checked.
+
+mod strict;
+mod threads;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,9 +11,9 @@ use std::path::Path;
 use lava_core::internal::base::{decode_toml, line_of, read_file, unknown};
 use lava_core::internal::kernel::Vectors;
 use lava_core::{Backend, Error, Precision, Result};
+use lava_loihi_backend::ChipConfig;
 use serde::{Deserialize, Serialize};
-
-use crate::chip::ChipConfig;
+pub use strict::{refuse_warnings, refuse_warnings_of_run};
 
 const MAX_FILE_BYTES: u64 = 16 << 20;
 const MAX_THREADS: usize = 1024;
