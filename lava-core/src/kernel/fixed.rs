@@ -5,7 +5,8 @@
 
 use std::cell::Cell as Cursor;
 
-use fearless_simd::{i32x16, mask32x16, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, mask32x16};
 
 use super::frame::Frame;
 use super::{Block, Tick, Vectorised, is_baseline, product};

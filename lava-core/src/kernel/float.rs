@@ -1,6 +1,7 @@
 //! The floating-point kernels.
 
-use fearless_simd::{f32x16, f64x8, mask32x16, mask64x8, prelude::*, u32x16};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, f64x8, mask32x16, mask64x8, u32x16};
 
 use super::frame::Frame;
 use super::{Block, Scalar, Tick, Vectorised};

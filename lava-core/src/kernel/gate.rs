@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use fearless_simd::{prelude::*, u32x16};
+use fearless_simd::prelude::*;
+use fearless_simd::u32x16;
 
 use super::block::{Run, Window};
 use super::{Scalar, Vectorised};

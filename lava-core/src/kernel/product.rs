@@ -1,6 +1,7 @@
 //! The 64-bit product behind fixed-point multiplication, on the CPU and on the chip.
 
-use fearless_simd::{i32x16, i64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, i64x8};
 
 use super::is_baseline;
 

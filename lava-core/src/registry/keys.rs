@@ -4,10 +4,9 @@ use std::fmt::Display;
 
 use ndarray::ArrayD;
 
+use super::FromKey;
 use super::document::{Extent, Item, Origin, Value};
 use crate::base::{Error, Result, Shape, unknown};
-
-use super::FromKey;
 
 /// The keys given to one process or connection. Its errors name the file, the line and the key.
 #[derive(Clone, Debug)]

@@ -221,12 +221,7 @@ impl FileKind for Kind {
         match (&self.recipe, ends) {
             (Recipe::Process(add), None) => add(self, network, name, keys),
             (Recipe::Connection(add), Some(ends)) => add(network, name, ends, keys),
-            (Recipe::Process(_), Some(_)) => {
-                Err(keys.invalid("kind", "this is a kind of process, not of connection"))
-            }
-            (Recipe::Connection(_), None) => {
-                Err(keys.invalid("kind", "this is a kind of connection: put it in `connect`"))
-            }
+            _ => unreachable!("a kind of connection gets `ends`, and a kind of process does not"),
         }
     }
 

@@ -142,3 +142,8 @@ pub fn readers(
         (offset.is_multiple_of(stride) && offset / stride < extent).then_some((offset / stride, tap))
     })
 }
+
+/// The field and the reason for which [`Convolution::check`] would fail, for an importer that words its own error.
+pub fn convolution_fault(convolution: &Convolution) -> Result<(), (&'static str, String)> {
+    convolution.fault()
+}

@@ -17,7 +17,7 @@ mod wiring;
 
 pub use census::{Census, fingerprint};
 pub use coding::{CodingNeeds, WeightCoding, integer_exponent};
-pub use convolution::{Convolution, readers};
+pub use convolution::{Convolution, convolution_fault, readers};
 pub use learning_rule::{LearningRule, RuleTrace};
 pub(crate) use rule::Filter;
 pub use rule::Rule;

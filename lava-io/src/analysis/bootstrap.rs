@@ -1,11 +1,10 @@
 //! The bootstrap test of equal means.
 
-use lava_core::{Error, Random};
+use lava_core::{Error, Random, Result};
 use serde::Serialize;
 
 use super::require;
 use super::samples::moments;
-use crate::Result;
 
 /// The outcome of [`bootstrap_equal_means`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

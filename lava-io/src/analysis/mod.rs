@@ -14,6 +14,7 @@
 //! # Ok::<(), lava_core::Error>(())
 //! ```
 
+// This folder uses no other folder, and works on any record, wherever that was made.
 mod bootstrap;
 mod paired;
 mod samples;
@@ -28,9 +29,7 @@ pub use samples::{histogram, mean, standard_deviation};
 pub(crate) use spikes::rate_hz;
 pub use spikes::{binned_rates, errt_percent, intervals, neuron_rates};
 
-use lava_core::Error;
-
-use crate::Result;
+use lava_core::{Error, Result};
 
 /// More bins than this are a slip in a unit.
 const MOST_BINS: usize = 1 << 26;

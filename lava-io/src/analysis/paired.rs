@@ -1,9 +1,8 @@
 //! How alike two traces are.
 
-use lava_core::Error;
+use lava_core::{Error, Result};
 
 use super::require;
-use crate::Result;
 
 /// The root of the mean squared difference between two traces of one length.
 pub fn rmse(reference: &[f64], other: &[f64]) -> Result<f64> {

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use lava_core::Error;
+use lava_core::{Error, Result};
 
 use super::{MOST_BINS, require};
-use crate::Result;
 
 /// The arithmetic mean.
 pub fn mean(values: &[f64]) -> Result<f64> {

@@ -1,10 +1,9 @@
 //! Rates and intervals.
 
-use lava_core::{Error, SpikeRecord, Time, steps};
+use lava_core::{Error, Result, SpikeRecord, Time, steps};
 
 use super::{MOST_BINS, require};
-use crate::Result;
-use crate::numbers::tidy_time;
+use crate::base::tidy_time;
 
 /// The mean rate of `neurons` that fired `spikes` in `steps`; 0 without spikes, even over no time.
 pub(crate) fn rate_hz(spikes: u64, neurons: usize, steps: u64, dt_ms: f64) -> f64 {

@@ -3,9 +3,7 @@
 use std::fmt;
 
 use super::Comparison;
-use crate::names::printable;
-use crate::numbers::{brief, count};
-use crate::table::Table;
+use crate::base::{Table, brief, count, printable};
 
 /// The roundings that the text shows.
 const SHOWN: usize = 10;

@@ -1,17 +1,18 @@
 //! A network in `f64` beside the same network in another arithmetic.
+//!
+//! It uses `base`, `analysis` and `experiment`. Both runs get the same wiring and noise, so what differs is due to rounding alone.
 
 mod display;
 mod rounding;
 mod watch;
 
 use lava_core::internal::network::Graph;
-use lava_core::{Backend, Error, Network, Precision, steps};
+use lava_core::{Backend, Error, Network, Precision, Result, steps};
 use lava_runtime::RunConfig;
 use lava_runtime::internal::refuse_warnings;
 use serde::Serialize;
 
-use crate::nir::{OutputTotals, Schedule};
-use crate::{Experiment, Result};
+use crate::experiment::{Experiment, OutputTotals, Schedule};
 use watch::Watch;
 
 /// The steps between two readings of the monitors, which bounds the memory.

@@ -2,13 +2,12 @@
 
 use std::collections::HashSet;
 
-use lava_core::Precision;
 use lava_core::internal::plan::{Plan, Population};
 use lava_core::internal::trace::Op;
+use lava_core::{Precision, Result};
 use lava_runtime::internal::fold_weights;
 
 use super::Rounding;
-use crate::Result;
 
 /// Everything that `compared` holds otherwise than `reference` does, the most changed first.
 pub(super) fn survey(reference: &Plan, compared: &Plan) -> Result<Vec<Rounding>> {

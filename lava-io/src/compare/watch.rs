@@ -3,15 +3,14 @@
 use lava_core::internal::network::{
     Direction, Graph, Handle, Implementation, PayloadKind, PortRole, Probe, ProcessNode,
 };
-use lava_core::{Network, OutPort, Recorder, SpikeRecord, Trace};
+use lava_core::{Network, OutPort, Recorder, Result, SpikeRecord, Trace};
 use lava_procs::internal::nir_behaviour;
 use lava_procs::{Monitor, NirNeuron};
 use lava_runtime::Simulation;
 
 use super::{SpikeComparison, TraceComparison};
-use crate::Result;
 use crate::analysis::{Paired, rate_hz};
-use crate::nir::Schedule;
+use crate::experiment::Schedule;
 
 /// The most elements of a variable that are followed.
 const FOLLOWED: usize = 32;

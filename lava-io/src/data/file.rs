@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use lava_core::internal::base::unknown;
-use lava_core::{Error, Time, ms};
+use lava_core::{Error, Result, Time, ms};
 
+use super::sonata::split_population;
 use super::text::is_comment;
 use super::text::roles::TIME_UNITS;
-use crate::Result;
-use crate::fault::{at_line, in_file};
-use crate::sonata::split_population;
+use crate::base::{at_line, in_file};
 
 /// The keys that say how to read a file.
 pub(crate) const KEYS: [&str; 9] =

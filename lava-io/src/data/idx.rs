@@ -4,10 +4,10 @@ use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
+use lava_core::Result;
 use ndarray::{ArrayD, IxDyn};
 
-use crate::Result;
-use crate::fault::in_file;
+use crate::base::in_file;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 /// No byte of a gzip file unpacks to more bytes than this.

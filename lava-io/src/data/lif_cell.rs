@@ -3,13 +3,12 @@
 use std::fmt;
 use std::path::Path;
 
+use lava_core::Result;
 use lava_procs::LifCell;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
 use super::{read_bytes, text};
-use crate::Result;
-use crate::fault::{at_line, in_file};
-use crate::names::shorten;
+use crate::base::{at_line, in_file, shorten};
 
 /// Reads a JSON object of `iaf_psc_exp` parameters, such as `{"C_m": 170.2, "tau_m": 25, …}`.
 /// [`LifCell::from_nest`] lists the names and the defaults.

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use lava_core::Result;
 use ndarray::{Array2, ArrayD, Axis, s};
 
 use super::file::Columns;
 use super::text::{Fits, Table, Wanted, counts_up};
 use super::{Content, DataFile, Loaded};
-use crate::Result;
 
 /// Reads a matrix of finite numbers from a CSV or NPY file. Names of rows and columns are left out.
 ///

@@ -5,6 +5,7 @@
 //! passed over. A file that could mean two things is refused, or read with a warning, and a [`DataFile`] says
 //! which is meant.
 
+// This folder uses `base` and `hdf5`.
 mod file;
 mod grid;
 mod idx;
@@ -13,6 +14,7 @@ mod matrix;
 mod npy;
 mod npy_writer;
 mod series;
+mod sonata;
 mod spikes;
 mod synapses;
 #[cfg(test)]
@@ -31,14 +33,17 @@ pub use npy::read_npy;
 pub(crate) use npy_writer::NpyWriter;
 pub use npy_writer::write_npy;
 pub(crate) use series::Series;
+pub(crate) use sonata::{SonataFile, is_nir_data, split_population};
 pub use spikes::read_spike_times;
 pub(crate) use synapses::{Layout, Wiring};
 pub use synapses::{SynapseList, read_synapses};
 pub(crate) use text::Fits;
 
-use crate::fault::in_file;
-pub use crate::sonata::write_sonata;
-use crate::{Result, hdf5};
+use crate::base::in_file;
+use lava_core::Result;
+pub use sonata::write_sonata;
+
+use crate::hdf5;
 
 /// What a data file holds, told from its first bytes.
 enum Content {

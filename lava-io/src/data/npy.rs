@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
+use lava_core::Result;
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 
 use super::grid::Stored;
-use crate::Result;
-use crate::fault::in_file;
-use crate::names::shorten;
+use crate::base::{in_file, shorten};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
+use lava_core::Result;
+use lava_runtime::internal::AtomicFile;
 use ndarray::{ArrayRef, Dimension};
 
 use super::npy::MAGIC;
-use crate::Result;
-use lava_runtime::internal::AtomicFile;
 
 /// Writes `array` as an NPY file, making its folder if need be. The file is replaced whole or not at all.
 pub fn write_npy(path: impl AsRef<Path>, array: &ArrayRef<f64, impl Dimension>) -> Result<()> {

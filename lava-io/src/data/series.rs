@@ -1,12 +1,12 @@
 //! Arrays with a row for each step or neuron, and what a model is fed over time.
 
+use lava_core::Result;
 use ndarray::{Array2, ArrayD};
 
 use super::text::roles::{self, NEURON, STEP, TIME};
 use super::text::{Fits, Table, Wanted, counts_up};
 use super::trains::Trains;
 use super::{Content, DataFile, Loaded, matrix, spikes};
-use crate::Result;
 
 /// How far the time between two rows may differ from what it should be. Times are often printed to few digits.
 const UNEVENNESS: f64 = 0.25;

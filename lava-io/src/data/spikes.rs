@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use lava_core::Result;
 use ndarray::ArrayD;
 
 use super::grid::{self, Stored};
+use super::sonata;
 use super::text::roles::{NEURON, TIME};
 use super::text::{Table, Wanted, counts_up};
 use super::trains::Trains;
 use super::{Content, DataFile, Loaded, matrix, neuron_index};
-use crate::{Result, sonata};
 
 /// Times in ms, each with its neuron.
 pub(super) type Spikes = Vec<(f64, usize)>;

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use lava_core::Result;
 use ndarray::Array2;
 
 use super::text::roles::{DELAY, POST, PRE, Role, WEIGHT, plain};
 use super::text::{Table, Wanted};
 use super::{Content, DataFile, Loaded, matrix, neuron_index};
-use crate::Result;
 
 const ROLES: [&Role; 4] = [&PRE, &POST, &WEIGHT, &DELAY];
 const NAMES: &str = "`pre`, `post`, `weight` and `delay_ms`";

@@ -1,11 +1,12 @@
 //! Spike trains as the Allen Institute publishes them: on each row, a neuron and all its times.
 
+use lava_core::Result;
+
 use super::spikes::{Spikes, spike_time};
 use super::text::roles::NEURON;
 use super::text::{BLANKS, Readings, Record, Rows, uncommented};
 use super::{DataFile, Loaded, neuron_index};
-use crate::Result;
-use crate::names::shorten;
+use crate::base::shorten;
 
 /// The header is looked for in so many lines.
 const HEAD_LINES: usize = 50;

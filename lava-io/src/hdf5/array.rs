@@ -10,8 +10,7 @@ use super::datatype::{Class, Datatype};
 use super::file::{File, MOST_NUMBERS};
 use super::header::{Header, kind, unshared};
 use super::{Parsed, damaged, heap, unsupported};
-use crate::names::shorten;
-use crate::precision::{self, SINGLE_BITS};
+use crate::base::{SINGLE_BITS, decimal, shorten, were_single};
 
 /// What a text takes in memory, however short it is in the file.
 const TEXT_BYTES: usize = size_of::<String>();
@@ -123,11 +122,11 @@ impl<'a> Array<'a> {
         ArrayD::from_shape_vec(IxDyn(&shape), values).map_err(|_| self.too_large())
     }
 
-    /// Its numbers, with those of a low precision as the [decimals](precision::decimal) that they stand for.
+    /// Its numbers, with those of a low precision as the [decimals](decimal) that they stand for.
     pub(crate) fn times(&self) -> Parsed<ArrayD<f64>> {
         let times = self.numbers()?;
         Ok(match self.low_precision(&times) {
-            Some(bits) => times.mapv_into(|time| precision::decimal(time, bits)),
+            Some(bits) => times.mapv_into(|time| decimal(time, bits)),
             None => times,
         })
     }
@@ -136,11 +135,7 @@ impl<'a> Array<'a> {
     pub(crate) fn low_precision(&self, numbers: &ArrayD<f64>) -> Option<i32> {
         let Class::Number(number) = self.datatype.class else { return None };
         let bits = number.fraction_bits()?;
-        if bits <= SINGLE_BITS {
-            Some(bits)
-        } else {
-            precision::were_single(numbers.iter()).then_some(SINGLE_BITS)
-        }
+        if bits <= SINGLE_BITS { Some(bits) } else { were_single(numbers.iter()).then_some(SINGLE_BITS) }
     }
 
     /// Its texts, flat. An empty array of any type has none.

@@ -6,7 +6,7 @@ use std::io::Read;
 use super::checksum::is_fletcher32;
 use super::cursor::{Cursor, little_endian};
 use super::{Parsed, damaged, unsupported};
-use crate::names::shorten;
+use crate::base::shorten;
 
 const DEFLATE: u64 = 1;
 const SHUFFLE: u64 = 2;

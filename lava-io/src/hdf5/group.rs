@@ -9,7 +9,7 @@ use super::file::File;
 use super::header::{Header, kind};
 use super::links::{self, Link, Links};
 use super::{Parsed, damaged, unsupported};
-use crate::names::shorten;
+use crate::base::shorten;
 
 /// The most soft links on the way to one entry. The HDF5 library follows 16.
 const MOST_HOPS: u32 = 64;

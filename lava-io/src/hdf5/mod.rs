@@ -1,7 +1,7 @@
 //! HDF5 files, which hold NIR's graphs and data and SONATA's spikes: groups, and arrays of numbers and text.
 //!
 //! The layouts are those of the HDF5 File Format Specification, whose terms the modules use. What is not read is
-//! refused, never passed over. Errors are text that names the entry at fault.
+//! refused, never passed over. Errors are text that names the entry at fault. It uses only `base`.
 
 mod array;
 mod btree;

@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
-use lava_core::{Connection, Delays, Error, Network, OutPort, Spikes, Values, Var, ms, steps};
+use lava_core::{Connection, Delays, Error, Network, OutPort, Result, Spikes, Values, Var, ms, steps};
 use lava_procs::{ConvConn, DenseConn, NirNeuron, SparseConn};
 use ndarray::Array2;
 
 use super::cells::Cells;
 use super::circuit::{Circuit, Link, Unit};
 use super::feed::Feed;
-use super::image::Order;
 use super::linear::Map;
 use super::options::Options;
 use super::pulses::Pulses;
 use super::scaling::{self, Bounds, Range, Scales};
 use super::timing::Timing;
-use crate::Result;
+use crate::experiment::Order;
 
 /// Integrators get room for at least this many steps of their greatest input.
 const LEAST_HORIZON: u64 = 4096;

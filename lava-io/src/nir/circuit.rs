@@ -5,8 +5,8 @@ use super::flat::Flat;
 use super::layers::{Action, Layer};
 use super::linear::Map;
 use super::matrix::{Entry, Matrix};
-use super::shape::elements;
 use super::walk::Walk;
+use crate::experiment::elements;
 
 /// More maps than this from one source are added up even if that dissolves convolutions.
 const MOST_PARALLEL: usize = 4;

@@ -7,10 +7,11 @@ use ndarray::{ArrayD, Ix2};
 
 use super::graph::{MOST_DEPTH, MOST_NODES};
 use super::pulses::{Pulse, Pulses};
+use crate::base::resolution;
+use crate::base::shorten;
+use crate::base::tidy_time;
+use crate::data::is_nir_data;
 use crate::hdf5::{self, Array, Group};
-use crate::names::shorten;
-use crate::numbers::tidy_time;
-use crate::precision::resolution;
 
 /// The observable that is taken where a node has several.
 const SPIKES: &str = "spikes";
@@ -41,11 +42,6 @@ impl Observable {
     }
 }
 
-/// Whether the root of an HDF5 file is that of a data file.
-pub(crate) fn is_data_file(root: &Group<'_>) -> bool {
-    kind(root).is_ok_and(|kind| kind == "NIRGraphData")
-}
-
 fn attribute<'a>(group: &Group<'a>, name: &str) -> Result<Array<'a>, String> {
     group.attribute(name)?.ok_or_else(|| format!("the attribute `{name}` is missing"))
 }
@@ -68,7 +64,7 @@ impl GraphData {
     /// `None` for an HDF5 file of another kind. `choice` is a node, or `node/observable`.
     pub(super) fn parse(bytes: Vec<u8>, choice: Option<&str>) -> Result<Option<Self>, String> {
         let mut listing = Listing::default();
-        if !hdf5::read(&bytes, |root| Ok(is_data_file(root) && listing.graph(root, &[]).map(|()| true)?))? {
+        if !hdf5::read(&bytes, |root| Ok(is_nir_data(root) && listing.graph(root, &[]).map(|()| true)?))? {
             return Ok(None);
         }
         let mut observables = listing.observables;
@@ -156,7 +152,7 @@ impl Listing {
     }
 
     fn node(&mut self, node: &Group<'_>, names: &[&str]) -> Result<(), String> {
-        let observables = if is_data_file(node) { None } else { Some(members(node, "observables")?) };
+        let observables = if is_nir_data(node) { None } else { Some(members(node, "observables")?) };
         self.entries += observables.as_ref().map_or(0, Vec::len).max(1);
         if self.entries > MOST_NODES || names.len() > MOST_DEPTH {
             return Err(format!("a file may have {MOST_NODES} observables, nested {MOST_DEPTH} deep"));

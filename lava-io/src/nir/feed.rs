@@ -5,8 +5,8 @@ use std::sync::Arc;
 use lava_core::model::{Context, Failure, Step};
 use lava_core::{Builder, OutPort, Process, ProcessModel, Result, Shape, Spikes, Var};
 
-use super::image::Order;
 use super::pulses::Pulses;
+use crate::experiment::Order;
 
 /// The chance that an Input without data fires in a step.
 pub(super) const RANDOM_SHARE: f64 = 0.1;

@@ -1,38 +1,10 @@
 //! Convolutions between NIR's images, whose channels come first, held as our own, whose channels come last.
 
-use lava_core::Shape;
 use lava_core::model::{Convolution, Wiring};
 use ndarray::{Array4, Axis, s};
 
 use super::matrix::{Entry, Matrix, check_entries};
-
-/// The extent of an image in x, y and channels.
-pub(super) type Extent = [usize; 3];
-
-/// How a population of ours is laid out against its node: as an image with channels last, or else alike.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Order(pub Option<Extent>);
-
-impl Order {
-    /// NIR's index of the element that we have at `place`.
-    pub(super) fn index(self, place: usize) -> usize {
-        self.0.map_or(place, |extent| nir_index(extent, place))
-    }
-
-    /// Our place for NIR's element `index`.
-    pub(super) fn place(self, index: usize) -> usize {
-        self.0.map_or(index, |[x, y, channels]| index % (x * y) * channels + index / (x * y))
-    }
-
-    pub(super) fn shape(self, size: usize) -> Shape {
-        self.0.map_or(size.into(), Shape::from)
-    }
-}
-
-/// NIR's index of the element that has `place` when channels come last.
-pub(super) fn nir_index([x, y, channels]: Extent, place: usize) -> usize {
-    place % channels * (x * y) + place / channels
-}
+use crate::experiment::{Extent, nir_index};
 
 /// The one value of each of `channels` channels, if each has only one.
 pub(super) fn per_channel(values: &[f64], channels: usize) -> Option<Vec<f64>> {

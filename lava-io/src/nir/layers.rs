@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use lava_core::internal::synapse::convolution_fault;
 use lava_core::model::Convolution;
 use lava_core::{Delays, ms};
 use ndarray::{Array4, ArrayD};
@@ -9,11 +10,12 @@ use ndarray::{Array4, ArrayD};
 use super::cells::Cells;
 use super::flat::Flat;
 use super::graph::{Conv, Node};
-use super::image::{self, Extent};
+use super::image;
 use super::linear::Map;
 use super::matrix::{Entry, Matrix, check_entries};
 use super::options::Options;
-use super::shape::{agree, elements, spread, squeezed};
+use super::shape::{agree, spread, squeezed};
+use crate::experiment::{Extent, elements};
 
 /// The most elements of one node, and of all together.
 const MOST_ELEMENTS: (usize, usize) = (1 << 24, 1 << 27);
@@ -252,10 +254,7 @@ fn convolution(conv: &Conv, shape: &[usize]) -> Result<Layer, String> {
 }
 
 fn image_layer(conv: Convolution, axes: usize, bias: Option<&ArrayD<f64>>) -> Result<Layer, String> {
-    conv.check("").map_err(|error| match error {
-        lava_core::Error::Parameter { parameter, reason, .. } => format!("{parameter}: {reason}"),
-        other => other.to_string(),
-    })?;
+    convolution_fault(&conv).map_err(|(field, reason)| format!("{field}: {reason}"))?;
     let [x, y, channels] = conv.output();
     let shape = [channels, x, y][..=axes].to_vec();
     check_size(&shape, &mut 0)?;

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use lava_core::model::{Convolution, Wiring};
 
-use super::image::{self, nir_index, per_channel};
+use super::image;
+use super::image::per_channel;
 use super::matrix::Matrix;
+use crate::experiment::nir_index;
 
 /// A linear map between flat arrays in NIR's order.
 #[derive(Clone, Debug, PartialEq)]

@@ -21,7 +21,7 @@
 //! # Ok::<(), lava_core::Error>(())
 //! ```
 
-// A file goes through `read`, `flat`, `layers`, `circuit`, `timing`, `scaling` and `build`, in that order.
+// This folder may use every other. A file goes through `read`, `flat`, `layers`, `circuit`, `timing`, `scaling` and `build`, in that order.
 mod build;
 mod cells;
 mod circuit;
@@ -36,11 +36,9 @@ mod linear;
 mod matrix;
 mod model;
 mod options;
-mod outputs;
 mod pulses;
 mod read;
 mod response;
-mod samples;
 mod scaling;
 mod shape;
 mod stimulus;
@@ -50,12 +48,9 @@ mod timing;
 mod walk;
 mod write;
 
-pub(crate) use data_file::is_data_file;
+pub use crate::experiment::OutputTotals;
 pub use export::{Exported, export};
 pub use model::Model;
 pub use options::{Integration, Reset, Stepping};
-pub(crate) use outputs::OutputFiles;
-pub use outputs::OutputTotals;
 pub use response::Response;
-pub(crate) use samples::{Samples, Schedule};
 pub use stimulus::Stimulus;

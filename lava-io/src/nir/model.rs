@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use lava_core::internal::base::unknown;
-use lava_core::{Error, Sampling, Time, steps};
+use lava_core::{Error, Result, Sampling, Time, steps};
 use lava_runtime::RunConfig;
 
 use super::build::{Built, build};
@@ -14,16 +14,13 @@ use super::feed::RANDOM_SHARE;
 use super::flat::Flat;
 use super::graph::{Graph, Node};
 use super::options::{Integration, Options, Reset, Stepping};
-use super::outputs::OutputLog;
 use super::pulses::Pulses;
 use super::response::Response;
-use super::samples::{Samples, Schedule, View};
 use super::stimulus::Stimulus;
 use super::timing::Timing;
 use super::{layers, read};
-use crate::fault::in_file;
-use crate::numbers::tidy_time;
-use crate::{Experiment, Result};
+use crate::base::{in_file, tidy_time};
+use crate::experiment::{Experiment, OutputLog, Samples, Schedule, View};
 
 /// The step that snnTorch's exports assume.
 const DEFAULT_DT_MS: f64 = 0.1;

@@ -5,10 +5,10 @@ use lava_core::internal::base::hint;
 use lava_procs::NirModel;
 use ndarray::{Array4, ArrayD, arr0};
 
-use super::data_file::is_data_file;
 use super::graph::{Conv, Graph, MOST_DEPTH, MOST_NODES, NEURON_TYPES, Neurons, Node, fields};
+use crate::base::shorten;
+use crate::data::is_nir_data;
 use crate::hdf5::{self, Array, Entry, Group};
-use crate::names::shorten;
 
 const OTHER_TYPES: [&str; 13] = [
     "Input",
@@ -28,7 +28,7 @@ const OTHER_TYPES: [&str; 13] = [
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Graph, String> {
     hdf5::read(bytes, |root| {
-        let top = root.optional_group("node")?.ok_or_else(|| match is_data_file(root) {
+        let top = root.optional_group("node")?.ok_or_else(|| match is_nir_data(root) {
             true => "this is NIR data and no graph; give it to a model with --input",
             false => "this HDF5 file has no group `node`, as NIR's have",
         })?;

@@ -1,14 +1,10 @@
 //! The results of a run, in memory.
 
-use lava_core::Error;
 use lava_core::internal::base::unknown;
+use lava_core::{Error, Result};
 use ndarray::ArrayD;
 
-use super::outputs::OutputLog;
-use super::samples::Schedule;
-use super::shape::elements;
-use crate::Result;
-use crate::results::Piece;
+use crate::experiment::{OutputLog, Piece, Schedule, elements};
 
 /// What a [`Model`](super::Model) did. Arrays are `[step, …]`, or `[sample, step, …]` if the input was a batch.
 #[derive(Debug)]

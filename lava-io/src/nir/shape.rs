@@ -1,11 +1,8 @@
 //! Shapes, which exporters write with spare axes, laid flat or left to broadcasting.
 
-use lava_core::Shape;
 use ndarray::ArrayD;
 
-pub(super) fn elements(shape: &[usize]) -> usize {
-    Shape::from(shape).size()
-}
+use crate::experiment::elements;
 
 /// `shape` without its axes of length one.
 pub(super) fn squeezed(shape: &[usize]) -> Vec<usize> {

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use lava_core::Error;
+use lava_core::{Error, Result};
 use ndarray::{ArrayBase, ArrayD, Data, Dimension};
 
 use super::data_file::GraphData;
 use super::pulses::Pulses;
-use super::shape::{elements, squeezed};
-use crate::data::{DataFile, Series, read_bytes};
-use crate::fault::in_file;
-use crate::{Result, hdf5, sonata};
+use super::shape::squeezed;
+use crate::base::in_file;
+use crate::data::{DataFile, Series, read_bytes, split_population};
+use crate::experiment::elements;
+use crate::hdf5;
 
 /// The data for an Input node. An array of the shape `[step, …]` or `[sample, step, …]` converts into it, where `…`
 /// is the node's shape, or that laid flat.
@@ -44,7 +45,7 @@ impl Stimulus {
     /// `data.h5#node/observable` chooses another.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let (file, choice) = sonata::split_population(path);
+        let (file, choice) = split_population(path);
         let data = match hdf5::is_hdf5_file(file) {
             true => GraphData::parse(read_bytes(file)?, choice).map_err(|fault| in_file(file, fault))?,
             false => None,

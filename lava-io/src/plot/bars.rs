@@ -1,6 +1,7 @@
 //! Bars, in groups by category.
 
-use super::axis::{Axis, rounded, setters};
+use super::axis::setters;
+use super::axis::{Axis, rounded};
 use super::color::{Color, RULE};
 use super::frame::{self, Mark, Y_TICK_ROOM};
 use super::svg::{Anchor, Font, Rect, Svg};

@@ -1,6 +1,7 @@
 //! Lines and points on two numeric axes.
 
-use super::axis::{Axis, setters};
+use super::axis::Axis;
+use super::axis::setters;
 use super::color::{Color, MUTED};
 use super::frame::{self, Mark, X_TICK_ROOM, Y_TICK_ROOM};
 use super::svg::{Rect, Svg};

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use lava_core::Result;
+use lava_runtime::internal::write_atomically;
+
 use super::svg::{Anchor, Font, Rect, Svg};
 use super::{Bars, Chart, HeatMap, Raster};
-use crate::Result;
-use lava_runtime::internal::write_atomically;
 
 /// Any one of the things that a [`Figure`] holds. Each converts with `into`.
 #[derive(Clone, Debug)]

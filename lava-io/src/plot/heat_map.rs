@@ -2,7 +2,8 @@
 
 use ndarray::{Array2, ArrayRef2};
 
-use super::axis::{Axis, Scale, bounds, setters};
+use super::axis::setters;
+use super::axis::{Axis, Scale, bounds};
 use super::color::{Color, GRID, Ramp};
 use super::frame::{self, X_TICK_ROOM, Y_TICK_ROOM};
 use super::svg::{Anchor, Bitmap, Font, Rect, Svg};

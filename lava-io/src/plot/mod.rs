@@ -15,6 +15,7 @@
 //! assert!(figure.to_svg().contains("cortex"));   // or figure.save("out/first.svg")?
 //! ```
 
+// This folder uses only `base`.
 mod axis;
 mod bars;
 mod chart;

@@ -1,6 +1,7 @@
 //! Spikes by time and neuron.
 
-use super::axis::{Axis, Scale, setters};
+use super::axis::setters;
+use super::axis::{Axis, Scale};
 use super::color::Color;
 use super::frame::{self, X_TICK_ROOM};
 use super::spike_cloud::{Grid, SpikeCloud};

@@ -5,7 +5,7 @@ use std::iter::repeat_n;
 use base64::Engine;
 
 use super::color::{Color, INK, MUTED};
-use crate::names::{escape_markup, shorten};
+use crate::base::{escape_markup, shorten};
 
 /// A rectangle in pixels, y growing downwards.
 #[derive(Clone, Copy, Debug)]

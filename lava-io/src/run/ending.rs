@@ -4,13 +4,12 @@
 use std::path::Path;
 use std::time::Instant;
 
-use lava_core::Error;
+use lava_core::{Error, Result};
 use lava_runtime::Rank;
 use lava_runtime::internal::{AtomicFile, agree_with_ranks, refuse_warnings_of_run};
 
 use super::Run;
-use crate::results::Saver;
-use crate::{Result, Status, Summary};
+use crate::output::{Saver, Status, Summary};
 
 /// What became of a run whose results, if it kept any, are saved.
 #[derive(Debug)]
@@ -35,7 +34,7 @@ impl Run<'_> {
         let path = path.as_ref();
         let check = || {
             prepare_checkpoint(path)?;
-            self.saver.as_ref().map_or(Ok(()), |saver| crate::results::check_apart(saver.folder(), path))
+            self.saver.as_ref().map_or(Ok(()), |saver| crate::output::check_apart(saver.folder(), path))
         };
         agree_with_ranks(if Rank::current()?.is_first() { check() } else { Ok(()) })?;
         self.checkpoint = Some(path.into());

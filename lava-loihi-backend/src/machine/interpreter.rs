@@ -1,6 +1,7 @@
 //! The interpreter. It takes each instruction across a strip of neurons, so that decoding it costs little.
 
-use fearless_simd::{i32x16, mask32x16, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, mask32x16};
 use lava_core::Random;
 use lava_core::internal::base::DrawKey;
 use lava_core::internal::kernel::product;

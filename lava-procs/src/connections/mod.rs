@@ -1,4 +1,6 @@
 //! Processes that turn spikes into weighted input, one step later or more.
+//!
+//! Each only describes its wiring, which a backend then stores. The folder uses no other.
 
 mod conv;
 mod dense;

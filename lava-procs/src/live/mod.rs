@@ -1,4 +1,6 @@
 //! Processes that exchange data with other threads while a simulation runs.
+//!
+//! They run on the host, beside either backend. The folder uses no other.
 
 mod asynchronous;
 mod channel;

@@ -1,4 +1,6 @@
 //! Populations of neurons.
+//!
+//! Each is written once with the API that users have, and so runs in every precision and on the chip. The folder uses no other.
 
 mod atrlif;
 mod homeostatic_lif;

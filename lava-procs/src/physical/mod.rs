@@ -1,4 +1,6 @@
 //! Leaky integrate-and-fire cells in physical units, and their mapping onto Loihi's own neuron.
+//!
+//! It uses `neurons`, and a mapping reports what it had to round.
 
 mod cell;
 mod mapping;

@@ -1,4 +1,6 @@
 //! Processes that have no input.
+//!
+//! What a random source draws depends only on the seed, its name and the step. The folder uses no other.
 
 mod array;
 mod poisson;

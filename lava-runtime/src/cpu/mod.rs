@@ -1,7 +1,7 @@
 //! The CPU backend: slices of populations, each stored with the synapses that end in it.
 //!
-//! It uses `system` and `compiler`. Only a slice's own worker writes to it, and each input is summed in the order of the
-//! sources, so the way in which populations are sliced changes no bit.
+//! It uses `system` and `compiler`. Only a slice's own worker writes to it, and each neuron sums its spikes in the
+//! order in which they were sent, so the way in which populations are sliced changes no bit.
 
 mod adjustable;
 mod delivery;

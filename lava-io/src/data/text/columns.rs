@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
+use lava_core::Result;
 use lava_core::internal::base::unknown;
 
 use super::header::Header;
 use super::number;
 use super::roles::{self, NEURON, POPULATION, Role, SAMPLE, plain};
 use super::table::{Doubt, Table, counts_up};
-use crate::Result;
+use crate::base::shorten;
 use crate::data::file::Columns;
 use crate::data::neuron_index;
-use crate::names::shorten;
 
 /// The column of each role, if it has one.
 pub(crate) type Assigned<const N: usize> = [Option<usize>; N];

@@ -2,7 +2,7 @@
 
 use super::number::Readings;
 use super::table::Doubt;
-use crate::data::DataFile;
+use crate::data::file::DataFile;
 
 /// A cell, with its line.
 type Witness = Option<(usize, String)>;

@@ -1,12 +1,13 @@
 //! Takes the rows of a text into a table, and accounts for every line that is left out.
 
+use lava_core::Result;
+
 use super::cells::{Cell, uncommented};
 use super::decimals::Decimals;
 use super::outline::Outline;
 use super::records::{Parser, Record, Rows};
 use super::table::{Doubt, Table};
-use crate::Result;
-use crate::names::shorten;
+use crate::base::shorten;
 
 /// Short rows are filled up with empty cells, so without this limit a small file could stand for a vast table.
 const MOST_MISSING_CELLS: usize = 1 << 22;

@@ -7,7 +7,7 @@ use super::records::BLANKS;
 use super::roles;
 use super::separator::{Head, Row};
 use super::table::counts_up;
-use crate::data::DataFile;
+use crate::data::file::DataFile;
 
 /// Titles and headers are looked for in so many rows, and in so many comments.
 pub(super) const PREAMBLE: usize = 50;

@@ -3,7 +3,7 @@
 use super::cells::uncommented;
 use super::records::{BLANKS, Parser, Record};
 use super::roles::{self, DELAY, NEURON, POST, PRE, TIME, plain};
-use crate::data::DataFile;
+use crate::data::file::DataFile;
 
 /// What a row under the names may hold. A ruler of dashes counts as empty.
 const UNITS: [&str; 10] = ["", "s", "sec", "seconds", "ms", "us", "pa", "na", "ns", "mv"];

@@ -1,7 +1,7 @@
 //! Whether a first row `0,1,2` is data, or the header that pandas writes for columns without names.
 
 use super::table::{Doubt, Table, Wanted};
-use crate::names::shorten;
+use crate::base::shorten;
 
 /// So many cells, all with fractions, under a row that has none, are no accident.
 const MANY_CELLS: usize = 12;

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
+use lava_core::Result;
+
 use super::number::Readings;
 use super::outline::Outline;
 use super::roles::TIME;
 use super::table::{Doubt, Wanted};
-use crate::Result;
-use crate::data::DataFile;
+use crate::data::file::DataFile;
 
 /// What the digits after the commas give away.
 #[derive(Default)]

@@ -1,13 +1,14 @@
 //! What the top of a file says about its table: which line is the header, and which are titles.
 
+use lava_core::Result;
+
 use super::cells::Cell;
 use super::first_row::{PREAMBLE, first_row, has_index, names_columns, numbers_columns};
 use super::header::{Header, Splitters};
 use super::records::{BLANKS, Record};
 use super::roles;
 use super::separator::{Head, Row};
-use crate::Result;
-use crate::data::DataFile;
+use crate::data::file::DataFile;
 
 #[derive(Default)]
 pub(super) struct Outline {

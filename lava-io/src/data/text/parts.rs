@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
+use lava_core::Result;
 use lava_core::internal::base::unknown;
 
 use super::cells::Cell;
 use super::records::Record;
 use super::table::Table;
-use crate::Result;
-use crate::names::shorten;
+use crate::base::shorten;
 
 /// The choice that takes the rows of all parts together.
 const ALL: &str = "*";

@@ -4,7 +4,7 @@ use super::cells::Cell;
 use super::header::Header;
 use super::number;
 use super::records::{BLANKS, Record, Rows};
-use crate::data::DataFile;
+use crate::data::file::DataFile;
 
 /// Where several do equally well, the earlier is taken: `1,5;2` has decimal commas.
 const CANDIDATES: [u8; 5] = [b';', b'|', b'\t', b',', BLANKS];

@@ -1,5 +1,7 @@
 //! A text file as a rectangle of numbers under its header.
 
+use lava_core::Result;
+
 use super::first_row::numbers_columns;
 use super::header::Header;
 use super::outline::Outline;
@@ -7,8 +9,7 @@ use super::parts::Labels;
 use super::roles::{POPULATION, SAMPLE};
 use super::separator::Head;
 use super::{numbering, one_column};
-use crate::Result;
-use crate::data::{DataFile, Loaded};
+use crate::data::file::{DataFile, Loaded};
 
 /// Whether an array of so many rows and columns suits its use.
 pub(crate) type Fits<'a> = &'a dyn Fn(usize, usize) -> bool;

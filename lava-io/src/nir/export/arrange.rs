@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use lava_core::Result;
 use lava_core::model::Convolution;
 
 use super::gather::{Bundle, Part, Weights};
 use super::neurons::Population;
 use super::refusal;
-use crate::Result;
-use crate::nir::image::{Order, per_channel};
+use crate::experiment::Order;
+use crate::nir::image::per_channel;
 
 /// Each convolution, with its source and its target.
 fn convolutions(parts: &[Part]) -> impl Iterator<Item = (usize, usize, &Convolution)> {

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use lava_core::Error;
 use lava_core::internal::base::unknown;
 use lava_core::model::Convolution;
+use lava_core::{Error, Result};
 use lava_procs::NirModel;
 use ndarray::{Array2, Array4, ArrayD};
 
@@ -12,11 +12,10 @@ use super::arrange::{delays, images, latencies, orders, period, reordered};
 use super::gather::{Bundle, Part, Weights};
 use super::neurons::Population;
 use super::refusal;
-use crate::Result;
+use crate::experiment::{Order, elements};
 use crate::nir::graph::{Conv, Graph, Neurons, Node, fields};
-use crate::nir::image::{self, Order};
+use crate::nir::image;
 use crate::nir::matrix::check_entries;
-use crate::nir::shape::elements;
 
 pub(super) fn graph(
     parts: &[Part],

@@ -3,16 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lava_core::Error;
 use lava_core::internal::network::{
     ABSENT, Direction, Graph, Handle, Implementation, PortRole, SynapseModel,
 };
 use lava_core::internal::synapse::integer_exponent;
 use lava_core::model::{Convolution, WiringContext};
+use lava_core::{Error, Result};
 
 use super::neurons::{Population, Vars};
 use super::refusal;
-use crate::Result;
 use crate::nir::matrix::{Entry, Matrix, check_entries};
 
 /// More edges than this behind one port come only from relays in a loop.

@@ -8,11 +8,8 @@ mod neurons;
 use std::path::Path;
 
 use lava_core::internal::network::Graph;
-use lava_core::{Error, Network};
-use lava_runtime::internal::write_atomically;
-
-use crate::Result;
-use crate::fault::writing;
+use lava_core::{Error, Network, Result};
+use lava_runtime::internal::{write_atomically, writing};
 
 /// What [`export`] has to tell.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,13 +1,12 @@
 //! NIR's parameters for each kind of our neurons that has them.
 
-use lava_core::Random;
 use lava_core::internal::kernel::Dynamics;
 use lava_core::internal::network::Graph;
+use lava_core::{Random, Result};
 use lava_procs::internal::nir_behaviour;
 use lava_procs::{Lif, LifExp, NirModel, NirNeuron};
 
 use super::refusal;
-use crate::Result;
 use crate::nir::cells::{Cells, FOR_EVER};
 use crate::nir::graph::fields;
 

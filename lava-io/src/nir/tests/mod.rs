@@ -9,13 +9,13 @@ mod timing;
 
 use std::fmt::Debug;
 
+use lava_core::Result;
 use lava_procs::NirModel;
 use lava_runtime::RunConfig;
 use ndarray::{Array, Array2, ArrayD, Dimension, arr0};
 
 use super::graph::{Graph, Neurons, Node};
 use super::{Model, Stimulus, write};
-use crate::Result;
 
 /// `edges` is text such as `in a b out, b a`: paths parted by commas.
 fn graph(nodes: impl IntoIterator<Item = (&'static str, Node)>, edges: &str) -> Graph {

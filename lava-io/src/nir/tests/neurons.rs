@@ -4,7 +4,7 @@ use lava_core::ms;
 use ndarray::array;
 
 use super::*;
-use crate::nir::{Integration, Reset, Stepping};
+use crate::nir::options::{Integration, Reset, Stepping};
 
 fn alone(model: NirModel, values: &[f64]) -> Graph {
     chain(&[1], [neurons(model, values)])

@@ -4,8 +4,8 @@ use lava_core::steps;
 use ndarray::array;
 
 use super::*;
-use crate::ResultFolder;
 use crate::data::{read_npy, read_spike_times};
+use crate::output::ResultFolder;
 
 #[test]
 fn paths_of_unequal_depth_arrive_together() {

@@ -1,0 +1,225 @@
+//! The kinds of connection, and the keys that they share.
+
+use lava_core::internal::registry::{FileTable, Value};
+use lava_core::model::{SignMode, WeightFormat};
+use lava_core::{Delays, Format, Keys, Kind, Result, Shape, Values, ms};
+use lava_procs::{ConvConn, DenseConn, SparseConn};
+use ndarray::{Array2, ArrayD, Ix2, Ix4};
+
+use super::data_files::load;
+use super::learning::MaybeLearning;
+use crate::data::{Layout, Wiring};
+
+/// The kind of a connection that names none.
+pub(super) const USUAL: &str = "sparse";
+const RULES: [&str; 4] = ["probability", "indegree", "one_to_one", "file"];
+const SHARED: [&str; 8] = [
+    "delay_ms",
+    "weight_bits",
+    "weight_exp",
+    "sign_mode",
+    "adjustable",
+    "graded",
+    "payload_bits",
+    "payload_fraction_bits",
+];
+
+/// Applies the keys of [`SHARED`] other than the delay. Connections have these methods in common, but no trait.
+macro_rules! coded {
+    ($keys:expr, $connection:expr) => {{
+        let connection = $connection.weight_format(weight_format($keys)?);
+        let connection =
+            if $keys.get("adjustable")?.unwrap_or(false) { connection.adjustable() } else { connection };
+        match payload($keys)? {
+            Some(format) => connection.graded(format),
+            None => connection,
+        }
+    }};
+}
+
+/// Makes the kind of a connection that can learn, from a function that reads its other keys.
+macro_rules! plastic_kind {
+    ($name:expr, $keys:expr, $type:ident, $read:ident) => {
+        Kind::connection(
+            $name,
+            &[$keys, &SHARED[..], &["max_delay_ms", "learning"]].concat(),
+            |keys, sources, targets| {
+                let connection = $read(keys, sources, targets)?;
+                let connection = keys
+                    .apply("max_delay_ms", connection, |connection, most| connection.max_delay(ms(most)))?;
+                MaybeLearning::new(keys, connection, $type::learning)
+            },
+        )
+        .key_for("max_delay", "max_delay_ms")
+    };
+}
+
+pub(crate) fn kinds() -> Vec<Kind> {
+    let sparse_keys = [&["weight"], &RULES[..], &["layout"]].concat();
+    let conv_keys =
+        [&["kernel", "stride", "padding", "dilation", "groups", "correlate"][..], &SHARED].concat();
+    let kinds = [
+        plastic_kind!(USUAL, &sparse_keys[..], SparseConn, sparse),
+        plastic_kind!("dense", &["weights"][..], DenseConn, dense).required(&["weights"]),
+        Kind::connection("conv", &conv_keys, conv).required(&["kernel"]).key_for("weights", "kernel"),
+    ];
+    kinds.map(|kind| kind.key_for("delay", "delay_ms")).into()
+}
+
+fn sparse(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<SparseConn> {
+    let one_to_one = keys.get("one_to_one")?.unwrap_or(false);
+    let rules: Vec<&str> =
+        RULES.into_iter().filter(|&rule| keys.has(rule) && (rule != "one_to_one" || one_to_one)).collect();
+    if keys.has("layout") && !keys.has("file") {
+        return Err(keys.invalid("layout", "it describes a `file`, and there is none"));
+    }
+    let connection = match rules[..] {
+        [] => {
+            return Err(
+                keys.fault("it needs a rule: `probability`, `indegree`, `one_to_one = true` or `file`")
+            );
+        }
+        [first, second, ..] => {
+            return Err(
+                keys.invalid(second, format!("a connection has one rule, and `{first}` is given too"))
+            );
+        }
+        ["file"] => return Ok(coded!(keys, from_file(keys, (targets.size(), sources.size()))?)),
+        ["probability"] => SparseConn::random(keys.require("probability")?),
+        ["indegree"] => SparseConn::indegree(keys.require("indegree")?),
+        [_] => SparseConn::one_to_one(),
+    };
+    Ok(coded!(
+        keys,
+        connection.weight(keys.require::<Values>("weight")?).delay(delays(keys.get("delay_ms")?))
+    ))
+}
+
+/// `shape` is `(targets, sources)`.
+fn from_file(keys: &Keys<'_>, shape: (usize, usize)) -> Result<SparseConn> {
+    let layout = keys.choice("layout", &[("matrix", Layout::Matrix), ("list", Layout::List)])?;
+    let item = keys.item("file").ok_or_else(|| keys.fault("the key `file` is missing"))?;
+    let wiring = load(keys, "file", item, |file| file.wiring(shape, layout))?;
+    let count = match &wiring {
+        Wiring::Matrix(matrix) => matrix.len(),
+        Wiring::List(list) => list.pre.len(),
+    };
+    let (connection, weights, delays_ms) = match wiring {
+        Wiring::Matrix(matrix) => {
+            let present = || matrix.indexed_iter().filter(|&(_, &weight)| weight != 0.0);
+            let delays = match values(keys, "delay_ms", &[matrix.len(), present().count()])? {
+                Some(Values::Each(all)) if all.len() == matrix.len() => {
+                    Some(present().map(|((target, source), _)| all[target * shape.1 + source]).collect())
+                }
+                given => given,
+            };
+            let pairs = SparseConn::pairs(present().map(|((target, source), _)| (source, target)));
+            (pairs, Some(present().map(|(_, &weight)| weight).collect()), delays)
+        }
+        Wiring::List(list) => {
+            let delays = match list.delay_ms {
+                Some(_) if keys.has("delay_ms") => {
+                    return Err(keys.invalid("delay_ms", "the file gives delays too; keep one or the other"));
+                }
+                Some(listed) => Some(listed.into()),
+                None => values(keys, "delay_ms", &[list.pre.len()])?,
+            };
+            (SparseConn::pairs(list.pre.into_iter().zip(list.post)), list.weight, delays)
+        }
+    };
+    let weights: Values = match (weights, values(keys, "weight", &[count])?) {
+        (None, Some(given)) => given,
+        (None, None) => keys.require("weight")?,
+        (Some(listed), None) => Vec::<f64>::into(listed),
+        (Some(listed), Some(Values::Constant(factor))) => {
+            listed.into_iter().map(|weight| weight * factor).collect()
+        }
+        (Some(_), Some(_)) => {
+            return Err(keys.invalid(
+                "weight",
+                "the file gives weights, so this can only be one number that scales them",
+            ));
+        }
+    };
+    Ok(connection.weight(weights).delay(delays(delays_ms)))
+}
+
+fn dense(keys: &Keys<'_>, sources: &Shape, targets: &Shape) -> Result<DenseConn> {
+    let shape = [targets.size(), sources.size()];
+    let weights: ArrayD<f64> = match keys.item("weights") {
+        Some(item) if matches!(item.value, Value::Text(_) | Value::Table(_)) => {
+            load(keys, "weights", item, |file| file.array(Some(&|rows, columns| [rows, columns] == shape)))?
+        }
+        _ => keys.require("weights")?,
+    };
+    let delays = delays(values(keys, "delay_ms", &[weights.len()])?);
+    let wrong = format!("the shape is {:?}, but [targets, sources] is {shape:?}", weights.shape());
+    let matrix: Option<Array2<f64>> =
+        weights.into_dimensionality::<Ix2>().ok().filter(|matrix| matrix.shape() == shape);
+    Ok(coded!(keys, DenseConn::new(matrix.ok_or_else(|| keys.invalid("weights", wrong))?).delay(delays)))
+}
+
+fn conv(keys: &Keys<'_>, sources: &Shape, _: &Shape) -> Result<ConvConn> {
+    let input = match *sources.axes() {
+        [x, y, channels] => [x, y, channels],
+        _ => {
+            return Err(
+                keys.invalid("from", format!("the source's size is {sources}; give it as [x, y, channels]"))
+            );
+        }
+    };
+    let kernel: ArrayD<f64> = keys.require("kernel")?;
+    let wrong =
+        format!("the shape is {:?}, but a kernel is [output channel, x, y, input channel]", kernel.shape());
+    let mut conv =
+        ConvConn::new(input, kernel.into_dimensionality::<Ix4>().map_err(|_| keys.invalid("kernel", wrong))?);
+    conv = keys.apply("stride", conv, ConvConn::stride)?;
+    conv = keys.apply("padding", conv, ConvConn::padding)?;
+    conv = keys.apply("dilation", conv, ConvConn::dilation)?;
+    conv = keys.apply("groups", conv, ConvConn::groups)?;
+    conv =
+        keys.apply("correlate", conv, |conv, correlate| if correlate { conv.correlate() } else { conv })?;
+    Ok(coded!(keys, keys.apply("delay_ms", conv, |conv, delay| conv.delay(ms(delay)))?))
+}
+
+/// The values of `key`. If they are in a table with two readings, that which gives one of `counts` is taken.
+fn values(keys: &Keys<'_>, key: &str, counts: &[usize]) -> Result<Option<Values>> {
+    let Some(item) = keys.item(key).filter(|item| item.value.names_a_file()) else { return keys.get(key) };
+    let array =
+        load(keys, key, item, |file| file.array(Some(&|rows, columns| counts.contains(&(rows * columns)))))?;
+    Ok(Some(match array.as_slice() {
+        Some(&[for_all]) => for_all.into(),
+        _ => array.into(),
+    }))
+}
+
+fn delays(given_ms: Option<Values>) -> Delays {
+    given_ms.map(Delays::ms).unwrap_or_default()
+}
+
+fn weight_format(keys: &Keys<'_>) -> Result<WeightFormat> {
+    let format = keys.get("weight_exp")?.map_or(WeightFormat::real(), WeightFormat::integer);
+    let modes = [
+        ("excitatory", SignMode::Excitatory),
+        ("inhibitory", SignMode::Inhibitory),
+        ("mixed", SignMode::Mixed),
+    ];
+    let format = keys.choice("sign_mode", &modes)?.map_or(format, |mode| format.sign(mode));
+    keys.apply("weight_bits", format, WeightFormat::bits)
+}
+
+fn payload(keys: &Keys<'_>) -> Result<Option<Format>> {
+    if !keys.get("graded")?.unwrap_or(false) {
+        return match ["payload_bits", "payload_fraction_bits"].into_iter().find(|key| keys.has(key)) {
+            Some(key) => Err(keys.invalid(key, "it needs `graded = true`")),
+            None => Ok(None),
+        };
+    }
+    let bits: u8 = keys.get("payload_bits")?.unwrap_or(24);
+    if !(2..=24).contains(&bits) {
+        return Err(keys.invalid("payload_bits", format!("is {bits}; give 2 to 24")));
+    }
+    // Integer weights go with integer neurons, whose payloads are whole.
+    let usual_fraction = if keys.has("weight_exp") { 0 } else { bits as i8 / 2 };
+    Ok(Some(Format::new(bits, keys.get("payload_fraction_bits")?.unwrap_or(usual_fraction))))
+}

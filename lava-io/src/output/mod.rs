@@ -1,0 +1,12 @@
+//! What a run leaves behind: the summary, the recordings in a results folder, and the HTML report.
+//!
+//! It uses the folders up to `experiment`. A folder's results are replaced all together or not at all, even if the process is killed.
+
+mod report;
+mod results;
+mod summary;
+
+pub use results::ResultFolder;
+pub(crate) use results::{Saver, check_apart};
+pub(crate) use summary::FORMAT;
+pub use summary::{Activity, Status, Summary};

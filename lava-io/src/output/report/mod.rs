@@ -1,0 +1,133 @@
+//! The report of a run: one HTML page that needs no other file and has no script.
+
+mod activity;
+mod chip;
+mod sketch;
+
+use lava_runtime::RunConfig;
+
+pub(crate) use sketch::Sketches;
+
+use super::summary::Summary;
+use crate::base::{Table, brief, count, escape_markup, shorten};
+use crate::experiment::Experiment;
+use crate::plot::Figure;
+
+/// A network file with long inline lists is cut here.
+const MOST_SOURCE_CHARACTERS: usize = 100_000;
+
+/// Every method escapes the text that it is given.
+struct Page(String);
+
+impl Page {
+    fn new(title: &str) -> Self {
+        let title = escape_markup(title);
+        Self(format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n\
+             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n",
+            include_str!("style.css")
+        ))
+    }
+
+    fn heading(&mut self, text: &str) {
+        self.0 += &format!("<h2>{}</h2>\n", escape_markup(text));
+    }
+
+    fn note(&mut self, text: &str) {
+        self.0 += &format!("<p>{}</p>\n", escape_markup(text));
+    }
+
+    fn facts(&mut self, facts: &[(&str, String)]) {
+        let fact = |(name, value): &(&str, String)| {
+            format!("<div><dt>{}</dt><dd>{}</dd></div>\n", escape_markup(name), escape_markup(value))
+        };
+        self.0 += &format!("<dl class=\"facts\">\n{}</dl>\n", facts.iter().map(fact).collect::<String>());
+    }
+
+    fn warnings(&mut self, warnings: impl Iterator<Item = String>) {
+        let items: String =
+            warnings.map(|warning| format!("<li>{}</li>\n", escape_markup(&warning))).collect();
+        if !items.is_empty() {
+            self.0 += &format!("<ul class=\"warnings\">\n{items}</ul>\n");
+        }
+    }
+
+    fn table(&mut self, table: &Table) {
+        if !table.is_empty() {
+            self.0 += &table.to_html();
+        }
+    }
+
+    fn figure(&mut self, figure: &Figure) {
+        self.0 += &figure.to_svg();
+    }
+
+    fn listing(&mut self, title: &str, text: &str, open: bool) {
+        let (title, text, open) =
+            (escape_markup(title), escape_markup(text), if open { " open" } else { "" });
+        self.0 += &format!("<details{open}><summary>{title}</summary><pre>{text}</pre></details>\n");
+    }
+}
+
+pub(crate) fn render(
+    summary: &Summary,
+    sketches: Sketches,
+    experiment: &Experiment,
+    config: &RunConfig,
+) -> String {
+    let mut page = Page::new(&summary.network);
+    page.facts(&[
+        ("Backend", format!("{}, {}", summary.backend, summary.precision)),
+        ("Simulated", format!("{} ms", summary.duration_ms)),
+        ("Steps", format!("{} of {} ms", count(summary.steps), summary.dt_ms)),
+        ("Synapses", count(summary.synapses)),
+        ("Seed", summary.seed.to_string()),
+        ("Threads", summary.threads.to_string()),
+        ("Build", format!("{} s", brief(summary.build_s))),
+        ("Run", format!("{} s", brief(summary.run_s))),
+    ]);
+    page.warnings(summary.early_end().into_iter().chain(summary.warnings.iter().cloned()));
+    page.table(&summary.rate_table());
+    activity::add(&mut page, summary, sketches, experiment);
+
+    if let Some(report) = &summary.loihi {
+        chip::add(&mut page, report);
+    }
+
+    page.heading("How it was run");
+    let warned = if summary.warnings.is_empty() { " There were no warnings." } else { "" };
+    page.note(&format!("lava {}, spike digest {}.{warned}", env!("CARGO_PKG_VERSION"), summary.spike_digest));
+    page.listing("Run config", &config_text(config, summary), true);
+    if let Some(source) = &experiment.source {
+        let title = format!("Network file {}", source.path.file_name().unwrap_or_default().display());
+        page.listing(&title, &shorten(&source.text, MOST_SOURCE_CHARACTERS), false);
+    }
+    if !summary.files.is_empty() {
+        page.listing("Recordings", &summary.files.join("\n"), false);
+    }
+    page.0 + "</body>\n</html>\n"
+}
+
+/// TOML that repeats the run: the seed, the backend and whatever else differs from the defaults.
+fn config_text(config: &RunConfig, summary: &Summary) -> String {
+    let as_table = |mut config: RunConfig| {
+        config.seed = None;
+        toml::Table::try_from(config).unwrap_or_default()
+    };
+    let (mut given, mut defaults) = (as_table(config.clone()), as_table(RunConfig::default()));
+    defaults.remove("backend");
+    remove_defaults(&mut given, &defaults);
+    format!("seed = {}\n{given}", summary.seed)
+}
+
+fn remove_defaults(given: &mut toml::Table, defaults: &toml::Table) {
+    given.retain(|key, value| match (value, defaults.get(key)) {
+        (toml::Value::Table(inner), Some(toml::Value::Table(defaults))) => {
+            remove_defaults(inner, defaults);
+            !inner.is_empty()
+        }
+        (value, default) => Some(&*value) != default,
+    });
+}
