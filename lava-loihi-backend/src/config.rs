@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use lava_core::internal::base::SortSeldom;
 use lava_core::neuron::Layout;
 use lava_core::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -264,7 +265,7 @@ impl ChipConfig {
         const LAST_CORE: u32 = (1 << 16) - 1;
         for (process, cores) in &self.place {
             let mut distinct = cores.clone();
-            distinct.sort_unstable();
+            distinct.sort_seldom_by(Ord::cmp);
             distinct.dedup();
             if distinct.len() < cores.len() || distinct.last().is_none_or(|&last| last > LAST_CORE) {
                 let reason = format!("is {cores:?}; list one or more cores from 0 to {LAST_CORE}, each once");

@@ -10,9 +10,11 @@ mod error;
 mod format;
 #[allow(missing_docs)]
 mod pages;
+mod parallel;
 mod random;
 mod rounding;
 mod shape;
+mod sorting;
 mod target;
 #[allow(missing_docs)]
 mod text;
@@ -24,10 +26,12 @@ pub use delays::Delays;
 pub use error::{Error, Result, no_thread};
 pub use format::{Format, binary_exponent, power_of_two};
 pub use pages::prefer_huge;
+pub use parallel::in_parallel;
 pub(crate) use random::mix;
 pub use random::{DrawKey, Random};
 pub use rounding::tidy;
 pub use shape::Shape;
+pub use sorting::SortSeldom;
 pub use target::{Backend, Precision};
 pub use text::{aligned, decode_toml, hint, line_of, read_file, unknown};
 pub use units::{Float32, MAX_STEPS, Rate, Time, hz, ms, seconds, steps};

@@ -71,8 +71,12 @@ pub(crate) fn nearest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>)
 
 /// "did you mean …?", or else the choices.
 pub fn hint<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    hint_among(given, &mut known.into_iter())
+}
+
+fn hint_among(given: &str, known: &mut dyn Iterator<Item = &str>) -> String {
     const SHOWN: usize = 24;
-    let known: Vec<&str> = known.into_iter().collect();
+    let known: Vec<&str> = known.collect();
     match nearest(given, known.iter().copied()) {
         Some(name) => format!("did you mean `{name}`?"),
         None if known.is_empty() => "there are none".into(),
@@ -83,7 +87,11 @@ pub fn hint<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String
 
 /// The reason for refusing the unknown name `given` of a `what`.
 pub fn unknown<'a>(what: &str, given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    format!("unknown {what} `{given}`; {}", hint(given, known))
+    unknown_among(what, given, &mut known.into_iter())
+}
+
+fn unknown_among(what: &str, given: &str, known: &mut dyn Iterator<Item = &str>) -> String {
+    format!("unknown {what} `{given}`; {}", hint_among(given, known))
 }
 
 /// A line for each row, with the first `words` columns flush left and the rest, which hold numbers, flush right.

@@ -2,7 +2,7 @@
 
 use super::learning_rule::{LearningRule, RuleTrace, TraceSource};
 use super::rule_parser::{Parser, Product, Symbol, value};
-use crate::base::{Error, Result, power_of_two};
+use crate::base::{Error, Result, SortSeldom, power_of_two};
 
 const MAX_EPOCH: f64 = 63.0;
 /// The chip scales a product by a 4-bit mantissa and a 4-bit exponent.
@@ -181,7 +181,7 @@ fn fit(product: &mut Product, integer: bool) -> Result<(), String> {
     if !integer {
         (product.mantissa, product.exponent) = (scale, 0);
         // One order of factors, so that a rule is as fast however it is written.
-        product.factors.sort_by_key(|factor| matches!(factor.symbol, Symbol::Variable(_)));
+        product.factors.sort_seldom_by_key(|factor| matches!(factor.symbol, Symbol::Variable(_)));
         return Ok(());
     }
     if product.factors.iter().any(|factor| factor.offset.fract() != 0.0) {

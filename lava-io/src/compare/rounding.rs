@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use lava_core::internal::base::SortSeldom;
 use lava_core::internal::plan::{Plan, Population};
 use lava_core::internal::trace::Op;
 use lava_core::{Precision, Result};
@@ -23,7 +24,7 @@ pub(super) fn survey(reference: &Plan, compared: &Plan) -> Result<Vec<Rounding>>
             rounded.extend(weights(compared, index)?);
         }
     }
-    rounded.sort_by(|a, b| b.relative_error.total_cmp(&a.relative_error));
+    rounded.sort_seldom_by(|a, b| b.relative_error.total_cmp(&a.relative_error));
     // A connection has a projection for each of its targets.
     let mut seen = HashSet::new();
     rounded.retain(|entry| seen.insert((entry.process.clone(), entry.name.clone())));

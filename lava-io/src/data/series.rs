@@ -1,6 +1,7 @@
 //! Arrays with a row for each step or neuron, and what a model is fed over time.
 
 use lava_core::Result;
+use lava_core::internal::base::SortSeldom;
 use ndarray::{Array2, ArrayD};
 
 use super::text::roles::{self, NEURON, STEP, TIME};
@@ -94,7 +95,7 @@ fn rows(table: &mut Table, fits: Option<Fits<'_>>, one_sample: bool) -> Result<A
             spare.push(column);
         }
     }
-    spare.sort_unstable();
+    spare.sort_seldom_by(Ord::cmp);
     columns.retain(|column| spare.binary_search(column).is_err());
     matrix::from_table(table, &columns, fits)
 }

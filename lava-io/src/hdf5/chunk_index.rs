@@ -1,5 +1,7 @@
 //! The six ways in which a file lists an array's chunks.
 
+use lava_core::internal::base::SortSeldom;
+
 use super::array::{Space, count};
 use super::cursor::Cursor;
 use super::file::File;
@@ -69,7 +71,7 @@ impl<'v> Index<'v> {
     ) -> Self {
         let chunks = |axis: usize| space.limits[axis].map_or(u64::MAX, |limit| limit.div_ceil(shape[axis]));
         let mut grid: Vec<_> = (0..shape.len()).map(|axis| (axis, chunks(axis))).collect();
-        grid.sort_by_key(|&(axis, _)| space.limits[axis].is_some());
+        grid.sort_seldom_by_key(|&(axis, _)| space.limits[axis].is_some());
         Self { shape, bytes, grid, visit }
     }
 

@@ -1,5 +1,7 @@
 //! Fuses the linear nodes of a graph, which leaves populations with one linear map from each to each.
 
+use lava_core::internal::base::SortSeldom;
+
 use super::cells::Cells;
 use super::flat::Flat;
 use super::layers::{Action, Layer};
@@ -126,7 +128,7 @@ impl Circuit {
             let Some(unit) = units[node].map(|unit| &mut circuit.units[unit]) else { continue };
             (unit.rank, unit.input) = (rank, std::mem::take(&mut arriving[node]));
         }
-        circuit.outputs.sort_by(|a, b| a.name.cmp(&b.name));
+        circuit.outputs.sort_seldom_by(|a, b| a.name.cmp(&b.name));
         Ok(circuit)
     }
 

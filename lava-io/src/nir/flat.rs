@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use lava_core::internal::base::unknown;
+use lava_core::internal::base::{SortSeldom, unknown};
 
 use super::graph::{Graph, Node};
 
@@ -68,7 +68,7 @@ impl Flat {
     fn rename_namesakes(&mut self, depths: &[usize]) {
         let mut taken: HashSet<String> = self.nodes.iter().map(|(name, _)| name.clone()).collect();
         let (mut order, mut kept) = (Vec::from_iter(0..depths.len()), HashSet::new());
-        order.sort_by_key(|&node| depths[node]);
+        order.sort_seldom_by_key(|&node| depths[node]);
         for node in order {
             let (name, node) = &mut self.nodes[node];
             if !kept.insert(name.clone()) {

@@ -3,6 +3,7 @@
 //! What fixed synapses carry is not saved at all. It is worked out again from the recent spikes, so it does not matter
 //! how much of a delay the saving chip spent in axons and how much in accumulators.
 
+use lava_core::internal::base::SortSeldom;
 use lava_core::internal::plan::{Event, Snapshot};
 use lava_core::{Delays, Error, Result};
 
@@ -108,7 +109,7 @@ impl ChipShard {
                 }
             }
         }
-        self.resumed.pending.sort_by_key(|due| std::cmp::Reverse(due.step));
+        self.resumed.pending.sort_seldom_by_key(|due| std::cmp::Reverse(due.step));
         Ok(())
     }
 
@@ -129,7 +130,7 @@ impl ChipShard {
                 value: event.value,
             }));
         }
-        resumed.departures.sort_by_key(|spike| std::cmp::Reverse(spike.step));
+        resumed.departures.sort_seldom_by_key(|spike| std::cmp::Reverse(spike.step));
         let work: Vec<_> = cores.iter().flat_map(|core| &core.groups).map(|group| group.work).collect();
         for past in history.first().map_or(step, |event| event.step)..step {
             let tiles = cores.iter_mut().flat_map(|core| &mut core.tiles);

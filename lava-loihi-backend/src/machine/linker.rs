@@ -1,6 +1,7 @@
 //! Loads a verified program: gives each operand an address, and keeps the core's constants.
 
 use lava_core::Format;
+use lava_core::internal::base::SortSeldom;
 use lava_core::internal::plan::Population;
 
 use super::tile::planes;
@@ -95,7 +96,7 @@ impl Linked {
         linked.steps = code.iter().map(|instruction| linked.step(instruction, population)).collect();
         // Each constant is written once, so those that are worked out can move ahead of the rest.
         let is_constant = |step: &Step| step.result.space == Space::Constants;
-        linked.steps.sort_by_key(|step| !is_constant(step));
+        linked.steps.sort_seldom_by_key(|step| !is_constant(step));
         linked.prologue = linked.steps.partition_point(is_constant);
         linked.fill_constants();
         linked

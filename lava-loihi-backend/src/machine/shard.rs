@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::Simd;
-use lava_core::internal::base::{Column, DrawKey};
+use lava_core::internal::base::{Column, DrawKey, SortSeldom};
 use lava_core::internal::kernel::{Gate, Vectorised, Vectors};
 use lava_core::internal::plan::{Event, Message, Outbox, Shard, Slot, Snapshot, events_of};
 use lava_core::internal::trace::MAX_ELAPSED;
@@ -72,7 +72,7 @@ impl ChipShard {
             let population = &plan.populations[resident.population];
             is_outside[population.output as usize] = false;
             if !tiles.is_empty() {
-                tiles.sort_by_key(|&(core, tile)| cores[core].tiles[tile].ranks.start);
+                tiles.sort_seldom_by_key(|&(core, tile)| cores[core].tiles[tile].ranks.start);
                 stages[population.stage].push(tenants.len());
                 tenants.push(Tenant {
                     population: resident.population,

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use lava_core::internal::base::{SortSeldom, in_parallel};
 use lava_core::internal::plasticity::SynapseTable;
 use lava_core::{Error, Result};
-use rayon::prelude::*;
 
 use super::cut::{BAND_SYNAPSES, CorePlan, Cut};
 use super::fan_in::{Stored, patch};
@@ -39,8 +39,8 @@ pub(super) fn build(survey: &Survey, programs: &[Program], cut: &Cut) -> Result<
     let templates = templates(survey, &cut.cores);
     let mut cores = Vec::with_capacity(cut.cores.len());
     for bands in bands(survey, &cut.cores).chunks(rayon::current_num_threads().min(MOST_BANDS)) {
-        let built = bands.par_iter().map(|band| build_band(survey, programs, &templates, band));
-        for (core, axons) in built.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+        let built = in_parallel(bands.len(), |band| build_band(survey, programs, &templates, &bands[band]))?;
+        for (core, axons) in built.into_iter().flatten() {
             for [inlet, unit, axon] in axons {
                 let (inlet, unit) = (inlet as usize, unit as usize);
                 let left = &mut missing[inlet][unit];
@@ -124,7 +124,7 @@ fn build_band(
             places.push((at, tile, piece));
         }
     }
-    places.sort_by_key(|(.., piece)| (piece.resident, piece.ranks.start));
+    places.sort_seldom_by_key(|(.., piece)| (piece.resident, piece.ranks.start));
     for run in places.chunk_by(|(.., a), (.., b)| a.resident == b.resident && a.ranks.end == b.ranks.start) {
         let resident = &survey.residents[run[0].2.resident];
         let (order, ranks) = (resident.order, run[0].2.ranks.start..run[run.len() - 1].2.ranks.end);

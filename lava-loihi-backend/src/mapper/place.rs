@@ -1,6 +1,6 @@
 //! Gives each core a site on the mesh, near those that it talks to.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::Mapping;
 use crate::layout::Mesh;
@@ -12,7 +12,7 @@ const SWEEPS: usize = 4;
 
 pub(super) fn place(mapping: &Mapping) -> Vec<u32> {
     let count = mapping.cores.len();
-    let taken: BTreeSet<u32> = mapping.cores.iter().filter_map(|core| core.by_hand).collect();
+    let taken: HashSet<u32> = mapping.cores.iter().filter_map(|core| core.by_hand).collect();
     let mut order: Vec<usize> = (0..count).filter(|&core| mapping.cores[core].by_hand.is_none()).collect();
     let assign = |order: &[usize]| {
         let mut sites: Vec<u32> = mapping.cores.iter().map(|core| core.by_hand.unwrap_or(0)).collect();

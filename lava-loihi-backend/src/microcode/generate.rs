@@ -1,5 +1,6 @@
 //! Microcode from a neuron's trace: fields packed into words, passes scheduled, registers allocated.
 
+use lava_core::internal::base::SortSeldom;
 use lava_core::internal::trace::{Fit, Op, Output, Ref, Trace};
 
 use super::verify::Target;
@@ -117,7 +118,7 @@ fn pack(trace: &Trace, target: &Target, tasks: &[Task], state_apart: bool) -> Ve
             fields.push(field);
         }
     }
-    fields.sort_by_key(|&field| state_apart && field >= target.states);
+    fields.sort_seldom_by_key(|&field| state_apart && field >= target.states);
     let bits = |field: &usize| target.fields[*field].format.bits();
     let mut words: Vec<Vec<usize>> = Vec::new();
     for field in fields {

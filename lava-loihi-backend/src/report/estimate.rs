@@ -1,6 +1,6 @@
 //! The cost model: times and energies of a mean step, from counted events.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::{Bottleneck, CoreReport, StepParts};
 use crate::config::Profile;
@@ -82,7 +82,7 @@ fn slowest(parts: impl Iterator<Item = (f64, Bottleneck)>) -> (f64, Bottleneck) 
 /// It grows evenly with the routers in use on a chip, and each of its two phases crosses from chip to chip.
 fn barrier_ns(profile: &Profile, mesh: &Mesh, cores: &[CoreReport]) -> f64 {
     let routers = profile.cores_per_chip.div_ceil(profile.cores_per_router) as usize;
-    let used = cores.iter().map(|core| core.router).collect::<BTreeSet<_>>().len().min(routers);
+    let used = cores.iter().map(|core| core.router).collect::<HashSet<_>>().len().min(routers);
     let share = used.saturating_sub(1) as f64 / (routers - 1).max(1) as f64;
     let [x, y] = [0, 1].map(|axis| {
         let chips = || cores.iter().map(|core| core.router[axis] / mesh.chip[axis]);

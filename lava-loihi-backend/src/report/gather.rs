@@ -1,7 +1,9 @@
 //! Puts the report together from the mapping and the shards' counters.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::ops::Range;
+
+use lava_core::internal::base::SortSeldom;
 
 use super::estimate::{self, Traffic};
 use super::{ChipReport, ConnectionReport, CoreReport, ProcessReport, Share};
@@ -72,10 +74,10 @@ impl Mapping {
             (core.update_us, core.synapse_us, core.dynamic_uj_per_step) =
                 (mean.update_us, mean.synapse_us, mean.energy_uj);
         }
-        placement.sort_by_key(|core| core.core);
-        processes.iter_mut().for_each(|process| process.cores.sort_unstable());
+        placement.sort_seldom_by_key(|core| core.core);
+        processes.iter_mut().for_each(|process| process.cores.sort_seldom_by(Ord::cmp));
 
-        let chips = placement.iter().map(|core| core.chip).collect::<BTreeSet<_>>().len();
+        let chips = placement.iter().map(|core| core.chip).collect::<HashSet<_>>().len();
         let (step_parts_us, bottleneck, step_us) =
             estimate::step(profile, &mesh, &placement, &traffic, counters.steps);
         let dynamic_uj_per_step = placement.iter().map(|core| core.dynamic_uj_per_step).sum::<f64>();
@@ -186,7 +188,7 @@ impl Mapping {
                 }
             }
         });
-        let on_chip: BTreeSet<u32> = (0..survey.residents.len()).map(output).collect();
+        let on_chip: HashSet<u32> = (0..survey.residents.len()).map(output).collect();
         for (&channel, by_feed) in counters.sent.iter().filter(|(channel, _)| !on_chip.contains(channel)) {
             for (feed, spikes) in survey.feeds[channel as usize].iter().zip(by_feed) {
                 for (source, spikes) in

@@ -1,7 +1,8 @@
 //! What a checkpoint takes for granted, as lines of text in no particular order.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
+use lava_core::internal::base::SortSeldom;
 use lava_core::internal::plan::Projection;
 
 use crate::compiler::Program;
@@ -20,7 +21,7 @@ pub(super) fn of(engine: &Engine) -> Vec<String> {
         let links = plan.channels[projection.source as usize].links.iter().map(|link| link.channel);
         let mut from: Vec<&str> =
             links.chain([projection.source]).filter_map(|channel| senders.get(&channel).copied()).collect();
-        from.sort_unstable();
+        from.sort_seldom_by(Ord::cmp);
         let (label, count, wiring) = (plan.projection_label(index), census.synapses, census.fingerprint);
         lines.push(format!("{label} from {from:?} with {count} synapses in the wiring {wiring:012x}"));
         lines.extend(weights(projection).map(|line| format!("{label} {line}")));
@@ -50,7 +51,7 @@ pub(super) fn hosts(program: &Program) -> impl Iterator<Item = String> {
 }
 
 /// The process that sends on each channel that is no sum.
-fn senders(program: &Program) -> BTreeMap<u32, &str> {
+fn senders(program: &Program) -> HashMap<u32, &str> {
     let hosts = program.hosts.iter().flat_map(|host| {
         host.outputs
             .iter()
@@ -70,7 +71,7 @@ pub(super) fn compare<'a>(
     theirs: impl Iterator<Item = &'a str> + Clone,
     ours: &'a [String],
 ) -> Result<(), String> {
-    let (ours, mut surplus) = (ours.iter().map(String::as_str), BTreeMap::<&str, i64>::new());
+    let (ours, mut surplus) = (ours.iter().map(String::as_str), HashMap::<&str, i64>::new());
     theirs.clone().for_each(|line| *surplus.entry(line).or_default() += 1);
     ours.clone().for_each(|line| *surplus.entry(line).or_default() -= 1);
     match (theirs.clone().find(|line| surplus[line] > 0), ours.clone().find(|line| surplus[line] < 0)) {

@@ -15,8 +15,9 @@
 //! | `chip/axons/CHANNEL` | The spikes in their senders' axons, by steps since and sender |
 //! | `clock`, `saturations` | As in format 2, the latter for all populations together |
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
+use lava_core::internal::base::SortSeldom;
 use lava_core::internal::network::ABSENT;
 use lava_core::internal::plan::{Event, Link, Snapshot, SynapseVar};
 use lava_core::{Backend, Error, Random, Result};
@@ -103,7 +104,7 @@ impl Migration<'_> {
     fn populations(&mut self, description: &str) -> Result<Vec<usize>> {
         let plan = &*self.program.plan;
         let named = plan.populations.iter().enumerate();
-        let starts: BTreeMap<String, usize> =
+        let starts: HashMap<String, usize> =
             named.map(|(index, it)| (format!("{:?} with {}", it.name, it.size), index)).collect();
         let find = |line: &str| starts.get(line.rsplit_once(" neurons of state ")?.0).copied();
         let numbers: Vec<usize> = description.lines().filter_map(find).collect();
@@ -136,7 +137,7 @@ impl Migration<'_> {
 
     fn hosts(&mut self, description: &str) {
         let (program, graph) = (self.program, &self.program.graph);
-        let by_line: BTreeMap<String, _> = description::hosts(program).zip(&program.hosts).collect();
+        let by_line: HashMap<String, _> = description::hosts(program).zip(&program.hosts).collect();
         for (old, host) in description.lines().filter_map(|line| by_line.get(line)).enumerate() {
             let name = &graph.processes[host.process].name;
             self.rename(&format!("host/{old}/model"), state::key(name, "model"));
@@ -189,7 +190,7 @@ impl Migration<'_> {
     }
 
     /// The file's number for each channel of a population or host process. They went in the order of the processes.
-    fn senders(&self) -> BTreeMap<u32, usize> {
+    fn senders(&self) -> HashMap<u32, usize> {
         let Program { graph, plan, hosts, user_populations, .. } = self.program;
         let populations = plan.populations[..*user_populations].iter();
         let mut outputs: Vec<(usize, u32)> =
@@ -197,7 +198,7 @@ impl Migration<'_> {
         outputs.extend(
             hosts.iter().flat_map(|host| host.outputs.iter().map(|&(_, channel)| (host.process, channel))),
         );
-        outputs.sort_by_key(|&(process, _)| process);
+        outputs.sort_seldom_by_key(|&(process, _)| process);
         outputs.into_iter().enumerate().map(|(old, (_, channel))| (channel, old)).collect()
     }
 
@@ -228,7 +229,7 @@ impl Migration<'_> {
     }
 
     /// Adds to what is pending the spikes that had yet to leave their senders for a projection on the chip.
-    fn axons(&mut self, index: usize, senders: &BTreeMap<u32, usize>) -> Result<()> {
+    fn axons(&mut self, index: usize, senders: &HashMap<u32, usize>) -> Result<()> {
         let plan = &*self.program.plan;
         let (projection, coding) = (&plan.projections[index], plan.projections[index].coding);
         // Only binary spikes waited there: for the shortest delay, or for as long as the axons allowed.

@@ -1,9 +1,7 @@
 //! Finds the fixed-point inputs whose 32-bit sum can wrap, which no count of saturations would show.
 
-use std::collections::BTreeMap;
-
 use lava_core::Result;
-use lava_core::internal::base::tidy;
+use lava_core::internal::base::{SortSeldom, tidy};
 use lava_core::internal::plan::{Plan, Projection};
 use lava_core::internal::synapse::WeightCoding;
 
@@ -15,12 +13,13 @@ const WRAPS_AT: f64 = 2_147_483_648.0;
 const UNEVENNESS: f64 = 4.0;
 
 pub(super) fn warnings(plan: &Plan) -> Result<Vec<String>> {
-    let mut by_input = BTreeMap::<_, Vec<usize>>::new();
-    for (index, projection) in plan.projections.iter().enumerate().filter(|(_, into)| into.coding.fixed) {
-        by_input.entry((projection.population, projection.input)).or_default().push(index);
-    }
+    let end = |&index: &usize| (plan.projections[index].population, plan.projections[index].input);
+    let mut fixed: Vec<usize> =
+        (0..plan.projections.len()).filter(|&index| plan.projections[index].coding.fixed).collect();
+    fixed.sort_seldom_by_key(end);
     let mut warnings = Vec::new();
-    for ((population, input), projections) in by_input {
+    for projections in fixed.chunk_by(|a, b| end(a) == end(b)) {
+        let (population, input) = end(&projections[0]);
         let target = &plan.populations[population];
         if projections.iter().map(|&index| rough_bound(plan, &plan.projections[index])).sum::<f64>()
             < WRAPS_AT
@@ -29,7 +28,7 @@ pub(super) fn warnings(plan: &Plan) -> Result<Vec<String>> {
         }
         // For each neuron, its excitation and its inhibition.
         let mut totals = vec![[0.0; 2]; target.size];
-        for &index in &projections {
+        for &index in projections {
             let sums = sums_by_target(plan, index)?;
             totals
                 .as_flattened_mut()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lava_core::internal::base::binary_exponent;
+use lava_core::internal::base::{SortSeldom, binary_exponent};
 use lava_core::internal::network::{Direction, Handle, Implementation, PayloadKind, SynapseModel};
 use lava_core::internal::plan::Projection;
 use lava_core::internal::synapse::{CodingNeeds, WeightCoding, integer_exponent};
@@ -120,7 +120,7 @@ impl<'a> Lowering<'a> {
     /// The output ports of the connections, in the order in which those were added.
     fn connection_ports(&self) -> Vec<usize> {
         let mut ports: Vec<usize> = self.connections.keys().copied().collect();
-        ports.sort_unstable();
+        ports.sort_seldom_by(Ord::cmp);
         ports
     }
 

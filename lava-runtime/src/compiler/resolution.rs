@@ -1,7 +1,7 @@
 //! Finds state that changes too little in a step for its precision to follow.
 
 use lava_core::Precision;
-use lava_core::internal::base::{Column, binary_exponent, power_of_two, tidy};
+use lava_core::internal::base::{Column, SortSeldom, binary_exponent, power_of_two, tidy};
 use lava_core::internal::plan::Population;
 
 use super::fields::TOLERATED_SHIFT;
@@ -20,7 +20,7 @@ pub(crate) fn warnings(population: &Population, params: &[Column]) -> Vec<String
     let mut specimens = Specimens::new(population, params);
     let of_field = |field: usize| {
         let mut drifts = specimens.drifts(field);
-        drifts.sort_by(|a, b| a.loss.unwrap_or(1.0).total_cmp(&b.loss.unwrap_or(1.0)));
+        drifts.sort_seldom_by(|a, b| a.loss.unwrap_or(1.0).total_cmp(&b.loss.unwrap_or(1.0)));
         let reason = drifts.iter().find_map(|drift| fault(population, field, drift))?;
         Some(format!("process `{}`: `{}` {reason}", population.name, population.layout.state[field].name))
     };

@@ -1,6 +1,6 @@
 //! A few neurons of a population, run by themselves in `f64` to learn what their update does.
 
-use lava_core::internal::base::Column;
+use lava_core::internal::base::{Column, SortSeldom};
 use lava_core::internal::kernel::{Block, Part, Tick, Vectors};
 use lava_core::internal::plan::Population;
 
@@ -31,7 +31,7 @@ impl Specimens {
             let order = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
             chosen.extend((0..values.len()).min_by(order).into_iter().chain((0..values.len()).max_by(order)));
         }
-        chosen.sort_unstable();
+        chosen.sort_seldom_by(Ord::cmp);
         chosen.dedup();
         let pick = |columns: &[Column]| {
             let of =

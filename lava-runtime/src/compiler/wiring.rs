@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use lava_core::Result;
+use lava_core::internal::base::in_parallel;
 use lava_core::internal::network::ABSENT;
 use lava_core::internal::plan::{Plan, Projection};
 use lava_core::internal::synapse::Census;
 use lava_core::model::{Synapse, Wiring, WiringSummary};
 
-use crate::system::{guarded, in_parallel};
+use crate::system::guarded;
 
 /// The targets that one task of a pass visits.
 const BAND: usize = 8192;

@@ -1,8 +1,9 @@
 //! Merges the synapses that one source has onto the several populations of a slice, so that a spike is queued and
 //! delivered once for them all.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
+use lava_core::internal::base::SortSeldom;
 use lava_core::internal::kernel::Scalar;
 use lava_core::internal::plan::Plan;
 
@@ -34,8 +35,8 @@ struct Likeness {
 
 /// The storages of a slice with `places`. Each neuron gets a source's projections in the order of `pieces`.
 pub(super) fn merge<T: Scalar>(plan: &Plan, pieces: Vec<Piece<T>>, places: usize) -> Vec<Storage<T>> {
-    let (mut counts, mut sets) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
-    for piece in pieces {
+    let (mut counts, mut likenesses) = (HashMap::new(), Vec::new());
+    for (index, piece) in pieces.iter().enumerate() {
         let projection = &plan.projections[piece.projection];
         let nth =
             *counts.entry((projection.source, piece.at)).and_modify(|count| *count += 1).or_insert(0_usize);
@@ -46,10 +47,12 @@ pub(super) fn merge<T: Scalar>(plan: &Plan, pieces: Vec<Piece<T>>, places: usize
             graded: projection.coding.payload_format.is_some(),
             convolution: projection.wiring.convolution().map(|_| piece.projection),
         };
-        sets.entry(likeness).or_default().push(piece);
+        likenesses.push((likeness, index));
     }
-    let mut storages = Vec::new();
-    for set in sets.into_values() {
+    likenesses.sort_seldom_by(Ord::cmp);
+    let (mut pieces, mut storages): (Vec<_>, _) = (pieces.into_iter().map(Some).collect(), Vec::new());
+    for alike in likenesses.chunk_by(|a, b| a.0 == b.0) {
+        let set: Vec<Piece<T>> = alike.iter().filter_map(|&(_, index)| pieces[index].take()).collect();
         let synapses: u64 = set.iter().map(|piece| piece.storage.census.synapses).sum();
         if set.len() == 1 || synapses > MAX_MERGED {
             storages.extend(set.into_iter().map(|piece| piece.storage));

@@ -13,14 +13,13 @@ mod storage;
 use std::ops::Range;
 use std::sync::Arc;
 
-use lava_core::internal::base::Column;
+use lava_core::internal::base::{Column, in_parallel};
 use lava_core::internal::kernel::Vectors;
 use lava_core::internal::plan::{Event, Message, Outbox, Plan, Shard, Slot, Snapshot};
 use lava_core::internal::synapse::Census;
 use lava_core::{Precision, Result};
 
 use crate::compiler::Share;
-use crate::system::in_parallel;
 use fusion::Runs;
 use slice::{AnySlice, Slice};
 

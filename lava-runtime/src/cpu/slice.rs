@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::Simd;
-use lava_core::internal::base::Column;
+use lava_core::internal::base::{Column, in_parallel};
 use lava_core::internal::kernel::{Block, Dynamics, Part, Scalar, Tick, Vectorised, Vectors};
 use lava_core::internal::plan::{Event, Plan, Slot, Snapshot, events_of, overlap};
 use lava_core::internal::synapse::Census;
@@ -18,7 +18,6 @@ use super::merging::{self, Piece};
 use super::storage::Storage;
 use crate::compiler::Share;
 use crate::system::guarded;
-use crate::system::in_parallel;
 
 /// The steps between two sweeps for denormal and non-finite state. Sweeps fall on fixed steps, so they change
 /// the same numbers however a run is cut.

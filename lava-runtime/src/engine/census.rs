@@ -1,6 +1,6 @@
 //! What was really wired, over all workers and ranks.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use lava_core::internal::plan::Plan;
 use lava_core::internal::synapse::Census;
@@ -29,7 +29,7 @@ pub(super) fn take_census(program: &Program, cpus: &[CpuShard]) -> Result<Vec<Ce
 /// A warning for each connection that has no synapse onto any of its targets.
 pub(super) fn empty_connections(plan: &Plan, censuses: &[Census]) -> Vec<String> {
     let all = || plan.projections.iter().map(|projection| &projection.name).zip(censuses);
-    let mut passed: BTreeSet<&String> =
+    let mut passed: HashSet<&String> =
         all().filter(|(_, census)| census.synapses > 0).map(|(name, _)| name).collect();
     let warning = |(name, _)| {
         format!(

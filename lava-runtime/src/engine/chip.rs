@@ -1,6 +1,5 @@
 //! The runtime's use of the emulated chip.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lava_core::internal::base::Column;
@@ -37,13 +36,16 @@ impl Chip {
 
     /// Makes room for `writes` between runs, or fails having changed nothing.
     pub(crate) fn prepare_writes(&mut self, writes: &[(Slot, Column)]) -> Result<()> {
-        let mut varying = BTreeMap::<usize, Vec<usize>>::new();
+        let mut varying: Vec<(usize, Vec<usize>)> = Vec::new();
         for write in writes {
             if let &(Slot::Param { population, field }, Column::Each(_)) = write {
-                varying.entry(population).or_default().push(field);
+                match varying.iter_mut().find(|known| known.0 == population) {
+                    Some((_, fields)) => fields.push(field),
+                    None => varying.push((population, vec![field])),
+                }
             }
         }
-        varying.iter().try_for_each(|(&population, params)| self.mapping.let_vary(population, params))
+        varying.iter().try_for_each(|(population, params)| self.mapping.let_vary(*population, params))
     }
 }
 

@@ -23,7 +23,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use lava_core::internal::base::Column;
+use lava_core::internal::base::{Column, in_parallel};
 use lava_core::internal::network::Halt;
 use lava_core::internal::plan::{Shard, Slot};
 use lava_core::internal::synapse::Census;
@@ -31,7 +31,7 @@ use lava_core::{Error, Result, Values};
 
 use crate::compiler::{Home, Program, fields, partition, vars};
 use crate::cpu::CpuShard;
-use crate::system::{guarded, in_parallel};
+use crate::system::guarded;
 use census::{empty_connections, take_census};
 use channel_sums::ChannelSums;
 use chip::Chip;

@@ -9,8 +9,6 @@ mod mailbox;
 mod mpi;
 mod wire;
 
-use std::collections::BTreeMap;
-
 use lava_core::internal::plan::Snapshot;
 use lava_core::{Error, Result};
 
@@ -139,16 +137,13 @@ impl Rank {
     pub(crate) fn merge_snapshot(self, snapshot: &mut Snapshot) -> Result<()> {
         let own: String =
             snapshot.0.iter().map(|(key, values)| format!("{} {key}\0", values.len())).collect();
-        let mut all = BTreeMap::new();
         self.gather(Purpose::Keys, &wire::encode_text(&own), &mut |_, words| {
             let text = wire::decode_text(words);
-            all.extend(
-                text.split('\0')
-                    .filter_map(|entry| entry.split_once(' '))
-                    .map(|(len, key)| (key.to_owned(), len.parse().unwrap_or(0))),
-            );
+            for (len, key) in text.split('\0').filter_map(|entry| entry.split_once(' ')) {
+                snapshot.array_mut(key.to_owned(), len.parse().unwrap_or(0));
+            }
         })?;
-        all.into_iter().try_for_each(|(key, len)| self.merge(snapshot.array_mut(key, len)))
+        snapshot.0.values_mut().try_for_each(|values| self.merge(values))
     }
 }
 

@@ -8,8 +8,8 @@ mod strict;
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 
 use lava_core::internal::base::{MAX_STEPS, no_thread};
@@ -85,16 +85,17 @@ impl Simulation {
     /// Goes on, in the background, with what a pause left of the latest run.
     pub fn resume(&mut self) -> Result<()> {
         self.engine()?.check_alive()?;
-        let ((handover, receipt), goal) = (crossbeam_channel::bounded::<Box<Engine>>(1), self.goal);
+        // The engine stays within reach, in case the thread does not start.
+        let (slot, goal) = (Arc::new(Mutex::new(self.engine.take())), self.goal);
+        let take = move || slot.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let take_back = take.clone();
         let run = move || {
-            let mut engine = receipt.recv().expect("the engine is sent as soon as the thread has started");
+            let mut engine = take().expect("only a thread that did not start leaves the engine");
             let outcome = engine.run_to(goal);
             (engine, outcome)
         };
         let started = std::thread::Builder::new().name("lava-run".into()).spawn(run);
-        self.background = Some(started.map_err(no_thread)?);
-        self.engine =
-            self.engine.take().and_then(|engine| handover.send(engine).err()).map(|unsent| unsent.0);
+        self.background = Some(started.inspect_err(|_| self.engine = take_back()).map_err(no_thread)?);
         Ok(())
     }
 

@@ -17,7 +17,6 @@ use lava_core::Result;
 use lava_runtime::internal::{AtomicFile, sync_folder, writing};
 
 use super::folder::{PARTS, REPORT, SUMMARY, entries};
-use crate::output::summary::{Status, Summary};
 
 const ASIDE: &str = ".lava-earlier";
 const PENDING: &str = ".lava-summary.json";
@@ -98,10 +97,16 @@ fn restore(folder: &Path) -> Result<()> {
 /// That is what repeating an interrupted command does. Its checkpoint has moved past the earlier results, so
 /// nothing could make them again.
 fn continued_at_ms(folder: &Path) -> Option<f64> {
-    let earlier = Summary::from_file(folder.join(ASIDE).join(SUMMARY)).ok()?;
-    let later = Summary::from_file(folder.join(SUMMARY)).ok()?;
-    let adjoin = (earlier.end_ms() - later.start_ms).abs() < later.dt_ms / 2.0;
-    (earlier.status != Status::Complete && earlier.steps > 0 && adjoin).then_some(later.start_ms)
+    let (earlier, later) = (read_json(&folder.join(ASIDE).join(SUMMARY)), read_json(&folder.join(SUMMARY)));
+    let (end_ms, start_ms) =
+        (earlier["start_ms"].as_f64()? + earlier["duration_ms"].as_f64()?, later["start_ms"].as_f64()?);
+    let adjoin = (end_ms - start_ms).abs() < later["dt_ms"].as_f64()? / 2.0;
+    (earlier["status"] != "complete" && earlier["steps"].as_u64()? > 0 && adjoin).then_some(start_ms)
+}
+
+/// Null if the file cannot be read.
+fn read_json(path: &Path) -> serde_json::Value {
+    fs::read(path).ok().and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default()
 }
 
 /// Gathers the earlier results in a folder of their own.
@@ -129,8 +134,7 @@ fn keep_earlier(folder: &Path, end_ms: f64) -> Result<()> {
 
 /// The report, and the recordings that `summary` lists, as far as they exist. It cannot name a file elsewhere.
 fn listed_files(folder: &Path, summary: &Path) -> Vec<PathBuf> {
-    let summary: serde_json::Value =
-        fs::read(summary).ok().and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default();
+    let summary = read_json(summary);
     let listed: &HashSet<&str> =
         &summary["files"].as_array().into_iter().flatten().filter_map(|file| file.as_str()).collect();
     let recordings = PARTS.into_iter().flat_map(|part| {

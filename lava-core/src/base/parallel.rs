@@ -2,11 +2,12 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use lava_core::Result;
 use rayon::prelude::*;
 
+use super::Result;
+
 /// What `work` gives for each index below `count`, or the error of the first that has one.
-pub(crate) fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
     let slots: Vec<Mutex<Option<Result<T>>>> = (0..count).map(|_| Mutex::new(None)).collect();
     for_each_index(count, &|index| {
         let outcome = work(index);
