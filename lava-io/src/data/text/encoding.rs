@@ -19,7 +19,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
         // Which code page it is does not matter: they all agree on digits, and the rest is titles.
         None => WINDOWS_1252,
     };
-    let text = encoding.decode(bytes).0;
+    // The standard library is faster than the release profile's build of encoding_rs, and UTF-8 is the usual case.
+    let as_is = std::str::from_utf8(bytes).ok().filter(|_| encoding == encoding_rs::UTF_8);
+    let text = as_is.map_or_else(|| encoding.decode(bytes).0, Into::into);
     // DOS tools end a file with Ctrl-Z, and some pad it.
     let text = text.trim_end_matches(['\u{1a}', '\0']);
     if text.contains('\0') {
