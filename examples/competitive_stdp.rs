@@ -1,5 +1,5 @@
 //! Spike-timing-dependent plasticity makes the synapses onto one neuron compete, until each is either weak or strong
-//! (Song, Miller and Abbott 2000, figure 2). The rule is real-valued, so it needs a config in floating point.
+//! (Song, Miller and Abbott 2000). The rule is real-valued, so it needs a config in floating point.
 
 mod common;
 
@@ -8,7 +8,7 @@ use lava::io::plot::{Bars, Figure};
 use lava::prelude::*;
 use serde_json::json;
 
-pub(crate) const INPUT_RATES_HZ: [f64; 2] = [10.0, 40.0];
+const INPUT_RATES_HZ: [f64; 2] = [10.0, 40.0];
 /// The paper gives conductances as multiples of the leak, which is this many nS here.
 const LEAK_NS: f64 = 10.0;
 const STRONGEST_NS: f64 = 0.015 * LEAK_NS;
@@ -20,7 +20,7 @@ struct Arguments {
     #[command(flatten)]
     flags: common::Flags,
     /// How long to learn
-    #[arg(long, default_value_t = 1000.0)]
+    #[arg(long, default_value_t = 3000.0)]
     seconds: f64,
 }
 
@@ -73,8 +73,9 @@ fn main() -> anyhow::Result<()> {
     let config = flags.run_config()?;
     let mut figure = Figure::new(format!("Weights after {seconds} s of STDP")).columns(2);
     let (mut table, mut rows) = (String::from("input Hz  output Hz   weak  strong\n"), Vec::new());
-    for input_hz in INPUT_RATES_HZ {
-        let outcome = learn(input_hz, seconds, &config)?;
+    let outcomes =
+        lava::io::sweep(&config, INPUT_RATES_HZ, |input_hz, config| learn(input_hz, seconds, &config))?;
+    for (input_hz, outcome) in INPUT_RATES_HZ.into_iter().zip(outcomes) {
         outcome.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
         let ([weak, strong], rate_hz) = (outcome.weak_and_strong(), outcome.rate_hz);
         table += &format!("{input_hz:8}{rate_hz:11.1}{:6.0}%{:7.0}%\n", 100.0 * weak, 100.0 * strong);

@@ -119,6 +119,26 @@ fn files_and_checkpoints_are_those_of_one_process_also_with_threads_in_each_rank
 }
 
 #[test]
+fn a_checkpoint_of_one_thread_resumes_bit_for_bit_on_two_ranks() {
+    let folder = tempfile::tempdir().unwrap();
+    let [middle, end, resumed] =
+        ["middle", "end", "resumed"].map(|name| folder.path().join(name).to_str().unwrap().to_owned());
+    for network in ["tests/data/mixed_delays.toml", "tests/data/learning.toml"].map(in_repository) {
+        for (duration, path) in [("70", &middle), ("200", &end)] {
+            summary(
+                Command::new(LAVA),
+                &network,
+                &["--threads", "1", "--duration-ms", duration, "--checkpoint", path],
+            );
+        }
+        let flags = ["--duration-ms", "200", "--resume", &middle, "--checkpoint", &resumed];
+        summary(on_ranks(2, SHARED_MEMORY), &network, &flags);
+        assert!(std::fs::read(&end).unwrap() == std::fs::read(&resumed).unwrap(), "{network:?}");
+        [&middle, &end, &resumed].iter().for_each(|path| std::fs::remove_file(path).unwrap());
+    }
+}
+
+#[test]
 fn the_chip_is_refused_by_name_before_the_run() {
     let (began, mut command) = (Instant::now(), on_ranks(2, SHARED_MEMORY));
     command

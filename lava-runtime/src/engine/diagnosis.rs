@@ -12,8 +12,10 @@ use crate::compiler::Specimens;
 use crate::ranks::Purpose;
 use crate::system::guarded;
 
-/// Explicit methods turn unstable where the step times the fastest rate is 2, and a sample can miss a quarter of a peak.
+/// Explicit methods turn unstable where the step times the fastest rate is 2. The rate comes from samples, which can
+/// miss a quarter of a lone peak, but little of one that steady input keeps up.
 const UNSTABLE: f64 = 1.5;
+const UNSTABLE_UNDER_STEADY_INPUT: f64 = 1.9;
 /// A shorter run says nothing of a population's activity.
 const LEAST_STEPS: u64 = 10;
 /// A rate within this share of the highest possible one counts as that.
@@ -87,7 +89,10 @@ impl Engine {
 
     fn instability(&self, population: usize, params: &[Column]) -> Option<String> {
         let (rate, dt_ms) = (self.stiffness(population, params), self.program.plan.dt_ms);
-        (rate * dt_ms >= UNSTABLE).then(|| {
+        let incoming = self.program.plan.projections.iter().filter(|into| into.population == population);
+        let spikes: u64 = incoming.map(|into| self.records.traffic[into.source as usize].events).sum();
+        let limit = if spikes >= self.steps_run { UNSTABLE_UNDER_STEADY_INPUT } else { UNSTABLE };
+        (rate * dt_ms >= limit).then(|| {
             format!(
                 "its integration was unstable or nearly so, which can invent spikes: strong input cut its time \
                  constant to about {:.2} of a step; use steps of {} ms or less, or weaker input",

@@ -58,6 +58,17 @@ fn ei_20k_is_within_three_percent() {
 }
 
 #[test]
+fn stdp_raises_no_warning() {
+    assert_eq!(run("stdp", "cpu", &["--duration-ms", "200"])["warnings"], Value::Array(Vec::new()));
+}
+
+#[test]
+#[ignore = "slow"]
+fn action_selection_raises_no_warning() {
+    assert_eq!(run("action_selection", "cpu", &[])["warnings"], Value::Array(Vec::new()));
+}
+
+#[test]
 fn the_chip_runs_them_as_fixed_point_does() {
     for network in ["go_no_go", "cuba"] {
         let [cpu, chip] =

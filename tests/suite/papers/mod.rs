@@ -3,6 +3,7 @@
 
 mod action_selection;
 mod allen_lif;
+mod competitive_stdp;
 mod dopamine;
 mod izhikevich_cond;
 mod regimes;
