@@ -26,7 +26,8 @@ pub mod internal {
     pub use crate::simulation::plan;
     pub use crate::system::{AtomicFile, create_folder, sync_folder, write_atomically, writing};
 
-    /// The least of the ranks' `own` numbers, by which they agree on what each has judged by its own clock.
+    /// The least of all ranks' `own` numbers. It lets ranks agree on a number that each has estimated from its own
+    /// clock.
     pub fn least_of_ranks(own: u64) -> lava_core::Result<u64> {
         crate::Rank::current()?.least(own)
     }

@@ -8,7 +8,7 @@ use super::rounding::{is_far, tidy};
 use super::units::{Time, ms};
 use super::values::{NORMAL_REACH, Values};
 
-/// A normal distribution earns a warning if this share of it is below 0.
+/// A normal distribution of delays causes a warning if at least this share of it is below 0.
 const NOTABLE_SHARE: f64 = 1e-3;
 
 /// A delay for each synapse. A [`Time`] or a range of times converts into it.

@@ -1,7 +1,8 @@
-//! What everything else is written in: errors, shapes, times, random numbers, given values, fixed-point formats, and
-//! helpers for text and memory.
+//! The basic types that every other folder needs: errors, shapes, times and delays, random numbers, given values,
+//! fixed-point formats, backends and precisions. It also has helpers for text, memory, sorting and parallel loops.
 //!
-//! It uses no other folder. Its random numbers and its rounding of times are the same on every machine and in every release.
+//! It uses no other folder. Its random numbers and its rounding of times are the same on every machine and in every
+//! release.
 
 #[allow(missing_docs)]
 mod column;

@@ -9,7 +9,8 @@ pub fn prefer_huge<T>(array: &[T]) {
         const HUGE: usize = 2 << 20;
         const MADV_COLLAPSE: libc::c_int = 25;
         let (start, bytes) = (array.as_ptr().cast::<libc::c_void>().cast_mut(), size_of_val(array));
-        // Page by page, since those at the ends may reach into unmapped memory and be refused.
+        // Each page is asked for separately, since the first and the last may reach into unmapped memory and be
+        // refused.
         for page in (start.addr() / HUGE..(start.addr() + bytes).div_ceil(HUGE)).filter(|_| bytes >= HUGE / 2)
         {
             // SAFETY: collapsing changes neither the contents nor the validity of any memory, whoever owns it.

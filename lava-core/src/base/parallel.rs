@@ -1,4 +1,4 @@
-//! The one parallel loop that building uses.
+//! The parallel loop that is used while a simulation is compiled and built.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::Result;
 
-/// What `work` gives for each index below `count`, or the error of the first that has one.
+/// Runs `work` in parallel for each index below `count`. Returns the results in order, or the error of the lowest index
+/// that failed.
 pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
     let slots: Vec<Mutex<Option<Result<T>>>> = (0..count).map(|_| Mutex::new(None)).collect();
     for_each_index(count, &|index| {
@@ -20,7 +21,8 @@ pub fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> Result<T> + Sy
     Ok(values)
 }
 
-/// It takes a trait object, since rayon's machinery is slow to compile and would otherwise be made for each caller.
+/// `work` is a trait object, since rayon's generic code is slow to compile and would otherwise be instantiated for each
+/// caller.
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
     (0..count).into_par_iter().for_each(work);
 }

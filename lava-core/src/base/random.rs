@@ -111,7 +111,7 @@ impl DrawKey {
         (scrambled ^ self.mask) * self.multiplier
     }
 
-    /// Consecutive numbers would leave a lattice in the draws of one step.
+    /// Hashes a neuron's number. Without this, consecutive neurons would get evenly spaced draws within a step.
     #[inline(always)]
     pub(crate) fn scramble(neuron: u32) -> u32 {
         let x = neuron.wrapping_mul(Self::SCRAMBLERS[0]);

@@ -1,4 +1,4 @@
-//! Telling the user of a time that the grid of steps has moved.
+//! Warnings for times that change noticeably when they are rounded to whole steps.
 
 use super::units::Time;
 
@@ -25,6 +25,7 @@ impl Time {
     }
 }
 
+/// Whether the rounded value `held` differs from `given` by enough for a warning.
 pub(crate) fn is_far(given: f64, held: f64) -> bool {
     (given - held).abs() > TOLERATED_SHIFT * given.abs()
 }

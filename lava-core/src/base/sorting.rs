@@ -1,6 +1,7 @@
 //! A sort for lists that are short or seldom sorted.
 //!
-//! The standard sorts are compiled anew for every call, at about half a second each. This one is compiled once.
+//! The standard sorts are instantiated anew for every call site, which adds about half a second to the build each time.
+//! This sort is compiled once.
 
 use std::cmp::Ordering;
 
@@ -23,11 +24,11 @@ impl<T> SortSeldom<T> for [T] {
     }
 }
 
-/// For each place in turn, the place to swap it with.
+/// The swaps that sort `count` items: for each index in rising order, the index to swap it with.
 fn sorting_swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by(|&a, &b| compare(a, b));
-    // Where each item of the first order is now, and which of them each place holds.
+    // Items are named by their original index. `place_of` says where each is now, and `item_at` is its inverse.
     let (mut place_of, mut item_at): (Vec<usize>, Vec<usize>) = (0..count).map(|at| (at, at)).unzip();
     for (place, item) in order.iter_mut().enumerate() {
         let (from, displaced) = (place_of[*item], item_at[place]);

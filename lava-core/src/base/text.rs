@@ -1,4 +1,4 @@
-//! Text as people save it, help with what they misspell, and columns for them to read.
+//! Helpers for text: reading files in common encodings, suggesting names for misspelt ones, and aligning tables.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -23,8 +23,8 @@ pub fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text of a TOML file, whatever saved it: in Unicode, or in a legacy code page if only its comments depend on
-/// which, and with any line ends. The error is the reason, with its line.
+/// Decodes a TOML file and normalises its line ends. The file may be in UTF-8 or UTF-16, or in a legacy code page if
+/// everything outside its comments is ASCII. The error is the reason, with its line.
 pub fn decode_toml(bytes: &[u8]) -> Result<String, String> {
     let tidy = |text: &str| {
         text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
@@ -56,7 +56,7 @@ pub fn line_of(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
-/// The known name that `given` is most likely a slip for.
+/// The known name of which `given` is most likely a misspelling, if any is close.
 pub(crate) fn nearest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let given: String = given.to_lowercase().chars().take(100).collect();
     let score = |name: &str| {
@@ -69,7 +69,8 @@ pub(crate) fn nearest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>)
     scored.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|(_, name)| name)
 }
 
-/// "did you mean …?", or else the choices.
+/// Advice for the unknown name `given`: "did you mean …?" if a known name is close, and otherwise a list of the known
+/// names.
 pub fn hint<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     hint_among(given, &mut known.into_iter())
 }
@@ -85,7 +86,7 @@ fn hint_among(given: &str, known: &mut dyn Iterator<Item = &str>) -> String {
     }
 }
 
-/// The reason for refusing the unknown name `given` of a `what`.
+/// The message that refuses the unknown name `given`. `what` says what it should have named, such as "key".
 pub fn unknown<'a>(what: &str, given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     unknown_among(what, given, &mut known.into_iter())
 }

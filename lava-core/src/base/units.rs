@@ -4,13 +4,14 @@ use std::fmt;
 
 /// How far from a whole number of steps a time may lie and still count as one: 0.3 / 0.1 is 3.
 const TOLERANCE: f64 = 1e-9;
-/// How far, in steps, any given time may lie from the point that it stands for.
+/// A time within this many steps of a rounding boundary always counts as lying on that boundary.
 const NOISE: f64 = 1e-7;
-/// The most, in steps, that is put down to a clock that was advanced by adding dt.
+/// The largest error, in steps, that is forgiven as the drift of a clock that was advanced by repeatedly adding dt.
 const MOST_DRIFT: f64 = 2e-3;
-/// The most, in steps, that is put down to `f32` in a number that has all the digits of one: 4.900000095367432.
+/// The largest error, in steps, that is forgiven in a time that is clearly a widened `f32`, such as 4.900000095367432.
 const MOST_IF_EXACT: f64 = 0.2;
-/// Likewise in a number that may be a printed `f32`, but that anyone could also mean as it stands: 4.9000006.
+/// The largest error, in steps, that is forgiven in a time that may be a printed `f32` but may also be meant literally,
+/// such as 4.9000006.
 const MOST_IF_SHORT: f64 = 8e-4;
 
 /// The most steps of a simulation. Times up to here are exact in `f64` with room to spare.
@@ -53,7 +54,8 @@ impl Time {
         if self.stands_for(nearest + 0.5, dt_ms) { nearest + 1.0 } else { nearest }
     }
 
-    /// The number whose whole part is the nearest step, for a time that was drawn and so stands for no other.
+    /// The time in steps plus one half, so that its whole part is the nearest step. Random times are rounded with this
+    /// alone, since they have no intended value that `stands_for` could recover.
     #[inline]
     pub(crate) fn rounded_up_by_half(self, dt_ms: f64) -> f64 {
         let steps = self.in_steps_of(dt_ms);
@@ -67,7 +69,7 @@ impl Time {
         if self.stands_for(covering - 1.0, dt_ms) { covering - 1.0 } else { covering }
     }
 
-    /// Whether only rounding errors part the time from `point`, which is in steps.
+    /// Whether the time differs from `point`, which is in steps, by no more than floating-point error can explain.
     fn stands_for(self, point: f64, dt_ms: f64) -> bool {
         let steps = self.in_steps_of(dt_ms).abs();
         let gap = (self.in_steps_of(dt_ms) - point).abs();
@@ -95,6 +97,7 @@ impl Time {
     }
 }
 
+/// The rounding error, in steps, that is allowed for in a count of `steps` that came from a division.
 #[inline]
 fn slack(steps: f64) -> f64 {
     (steps.abs() * 8.0 * f64::EPSILON).clamp(TOLERANCE, 0.25)
@@ -105,17 +108,18 @@ fn slack(steps: f64) -> f64 {
 pub struct Float32 {
     /// The distance to the next `f32`.
     pub spacing_ms: f64,
-    /// Whether the time equals it to more digits than anyone would choose.
+    /// Whether the time matches the `f32` to so many digits that it must have been widened from one.
     pub is_exact: bool,
 }
 
 impl Float32 {
-    /// How many spacings a time that was computed in `f32` may be off: a step, times a count, times a unit.
+    /// How many spacings a time that was computed in `f32` may be off. It allows for the product of a step length, a
+    /// count and a unit.
     pub const ERROR: f64 = 2.5;
 
-    /// `None` if no `f32` has the digits of `time_ms`.
+    /// The `f32` that `time_ms` may have come from; `None` if no `f32` has its digits.
     pub fn behind(time_ms: f64) -> Option<Self> {
-        // Thirteen digits leave out what a change of unit does to an `f64`.
+        // Rounding to thirteen digits hides the error that a change of unit leaves in an `f64`.
         let text = format!("{:.12e}", time_ms.abs());
         let (digits, exponent) = text.split_once('e')?;
         let decimals = digits.trim_end_matches('0').len() as i32 - 2;

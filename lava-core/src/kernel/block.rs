@@ -1,4 +1,7 @@
-//! The memory of some neurons that are alike: one aligned array for each field.
+//! The memory of neurons that share one update: one aligned array for each field.
+//!
+//! A *place* is an index into those arrays. A *run* is a range of places that holds consecutive neurons of one
+//! population.
 
 use std::ops::Range;
 
@@ -17,8 +20,9 @@ pub struct BlockSpec<'a> {
     pub trace: &'a Trace,
     /// The stream of its draws.
     pub random: &'a Random,
-    /// The given parameters and then the derived ones, and the first state, in user units.
+    /// The given parameters and then the derived ones, in user units.
     pub params: &'a [Column],
+    /// The initial state, in user units.
     pub state: &'a [Column],
     pub watches: &'a [Watch],
 }
@@ -27,7 +31,7 @@ pub struct BlockSpec<'a> {
 #[derive(Clone, Debug)]
 pub struct Part {
     pub neurons: Range<usize>,
-    /// The place of the first.
+    /// The place of the first neuron.
     pub at: usize,
 }
 
@@ -41,14 +45,14 @@ pub(super) struct Run<T> {
     pub(super) sieve: Sieve,
 }
 
-/// Vectors of a run, counted from its first.
+/// A range of the vectors of one run, counted from the run's first vector.
 pub(super) struct Window {
     pub(super) run: u32,
     pub(super) first: u32,
     pub(super) end: u32,
 }
 
-/// The neurons that fired in the vector at a place.
+/// The neurons that fired in the vector that starts at place `at`, as one bit for each lane.
 #[derive(Clone, Copy)]
 pub(super) struct Fired {
     pub(super) run: u32,
@@ -64,16 +68,17 @@ pub struct Block<T> {
     /// From `origin` on: the state fields, the accumulators and the payloads.
     arrays: Vec<T>,
     origin: usize,
-    /// What the kernel updates: every run, or what has passed the gate.
+    /// What the kernel updates: all of every run or, with a gate, only the vectors that may fire in this step.
     windows: Vec<Window>,
     gate: Option<Gate>,
+    /// Whether every parameter has always been the same for all neurons of each run, which allows a faster kernel.
     uniform: bool,
     fired: Vec<Fired>,
     graded: bool,
     formats: Formats,
     /// In fixed point, the trace's `scales`, padded to `MAX_SCALES`.
     scales: Box<[i32]>,
-    /// Each with the extreme so far at every place.
+    /// Each watch, with the extreme of its field so far at every place.
     watches: Vec<(Watch, Vec<T>)>,
     pub saturations: u64,
 }
@@ -98,7 +103,8 @@ impl<T: Scalar> Block<T> {
             });
             stride += room;
         }
-        // Arrays a multiple of 4 KB apart would compete for the same cache sets.
+        // Arrays a multiple of 4 KB apart would compete for the same cache sets. With a stride that is a multiple of 2
+        // KB, at least every second array would be.
         if (stride * size_of::<T>()).is_multiple_of(2048) {
             stride += 6 * T::LANES;
         }
@@ -112,7 +118,7 @@ impl<T: Scalar> Block<T> {
             runs,
             gate,
             uniform: true,
-            // One more, since a kernel writes an entry before it knows whether to keep it.
+            // There is room for one extra entry, since a kernel writes an entry before it knows whether to keep it.
             fired: Vec::with_capacity(stride / T::LANES + 1),
             graded: matches!(first.trace.output, Output::Send(_)),
             formats,
@@ -207,7 +213,7 @@ impl<T: Scalar> Block<T> {
         }
     }
 
-    /// The run that holds `part`, and where.
+    /// The index of the run that holds `part`, and the places of `part` within that run.
     fn locate(&self, part: &Part) -> (usize, Span) {
         let index = self.runs[1..].partition_point(|run| run.at as usize <= part.at);
         let (run, start) = (&self.runs[index], part.at - self.runs[index].at as usize);

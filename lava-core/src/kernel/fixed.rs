@@ -13,7 +13,7 @@ use super::{Block, Tick, Vectorised, is_baseline, product};
 use crate::neuron::{Cell, Mask, Neuron, Operations, Sealed, Value};
 use crate::trace::MAX_SCALES;
 
-/// The trace's `scales`, and the place in them. The optimiser resolves the place at compile time.
+/// The trace's `scales`, and a cursor into them. The optimiser resolves the cursor at compile time.
 #[derive(Clone, Copy)]
 struct Scales<'a> {
     list: &'a [i32; MAX_SCALES],

@@ -68,7 +68,8 @@ type Condition<T, S> = <<T as Float>::Vector<S> as SimdBase<S>>::Mask;
 /// treat NaN and the sign of zero in ways of their own.
 const MIN_AND_MAX_COMPARE: bool = cfg!(target_arch = "x86_64");
 
-// These give `self` unless `other` is strictly beyond it, so a NaN in a state survives a bound and is found.
+// These give `self` unless `other` is strictly beyond it, so clamping a state does not hide a NaN from the check for
+// non-finite state.
 impl<T: Float, S: Simd> Lanes<T, S> {
     #[inline(always)]
     fn min_by_comparing(self, other: Self) -> Self {

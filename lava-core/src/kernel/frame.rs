@@ -35,10 +35,11 @@ pub(super) struct Pass<'a, T> {
     pub(super) tick: Tick,
 }
 
-/// One vector of neurons. It lies inside the arrays, the run's parameters and the chunk that `pointers` are for.
+/// The vector of neurons that is being updated, or *in view*. It always lies inside the arrays, inside the run's
+/// parameters, and inside the chunk of parameters for which `pointers` were taken.
 ///
-/// All that the update reads again and again is copied here, since the optimiser keeps a local value in a register
-/// but must assume that a store to the state has changed any other.
+/// Whatever the update reads repeatedly is copied here. The optimiser can keep a local value in a register, but must
+/// assume that a store to the state has changed any value behind a pointer.
 pub(super) struct Frame<'a, T, const UNIFORM: bool> {
     arrays: *mut T,
     stride: usize,
@@ -47,12 +48,14 @@ pub(super) struct Frame<'a, T, const UNIFORM: bool> {
     payloads: usize,
     /// The place of the first neuron in view.
     at: usize,
-    /// The run with its number, its place and its first neuron.
+    /// The index of the run, and the run.
     run: (u32, &'a Run<T>),
+    /// The place at which the run starts.
     start: usize,
+    /// The index in its population of the run's first neuron.
     first: usize,
     shared: [T; HELD],
-    /// Unless `UNIFORM`, each lies `at` before the values in view.
+    /// Unless `UNIFORM`, adding `at` to one of these gives the address of that parameter's values in view.
     pointers: [*const T; HELD],
     random: Random,
     draws: u32,
@@ -147,8 +150,9 @@ impl<T: Scalar, const UNIFORM: bool> Frame<'_, T, UNIFORM> {
         self.state_mut(self.payloads)
     }
 
-    /// The vector in view, which `for_each_vector` has found to lie inside every array. Tracing refuses an update
-    /// that names a field that it lacks; one that does so only now gets the payloads.
+    /// The address of the vector in view in one array, which `for_each_vector` has checked to be in bounds. Tracing
+    /// refuses an update that names a field that its layout lacks. If an update does so only at run time, it gets the
+    /// array of payloads, which keeps the access in bounds.
     #[inline(always)]
     fn array(&self, array: usize) -> *mut T {
         self.arrays.wrapping_add(array.min(self.payloads).wrapping_mul(self.stride)).wrapping_add(self.at)
@@ -199,7 +203,7 @@ impl<T: Scalar, const UNIFORM: bool> Frame<'_, T, UNIFORM> {
 /// `first` points to a vector of values that nothing writes while the slice lives.
 #[inline(always)]
 unsafe fn view<'a, T: Scalar>(first: *const T) -> &'a [T] {
-    // SAFETY: the caller vouches for the memory, and none lies at the null address. Saying so saves a test at each load.
+    // SAFETY: the caller vouches for the memory, and none lies at the null address. Saying so saves a test per load.
     unsafe {
         std::hint::assert_unchecked(!first.is_null());
         std::slice::from_raw_parts(first, T::LANES)

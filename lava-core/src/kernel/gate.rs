@@ -1,7 +1,7 @@
 //! Skips the update of random sources that cannot fire.
 //!
-//! A neuron with neither state nor input, which fires only where a draw is below one of its parameters, does nothing
-//! at all elsewhere. Finding those draws in whole numbers costs a fraction of the update.
+//! Some neurons have neither state nor input, and fire only when a random draw is below one of their parameters. For
+//! any other draw their update has no effect, and finding the low draws in integers costs a fraction of the update.
 
 use std::ops::Range;
 
@@ -18,12 +18,14 @@ const MAX_CHANCE: f64 = 0.02;
 /// The neurons whose draws are looked at together.
 const GROUP: usize = 16;
 
+/// The comparison that a source must pass in order to fire: a random draw below a parameter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gate {
-    /// The number of the draw, and of the parameter that it must be below.
+    /// Which of the update's draws is compared.
     pub draw: u32,
+    /// The parameter that the draw must be below.
     pub param: usize,
-    /// The resolution at which fixed point compares the two.
+    /// The resolution at which fixed point compares the draw with the parameter.
     slack: f64,
 }
 
@@ -43,7 +45,8 @@ impl Gate {
                 _ if std::mem::replace(&mut seen[condition], true) => {}
                 Op::And(a, b) => conditions.extend([a, b]),
                 Op::Gt(above, below) => {
-                    // A factor that is a power of two leaves no operation, but shows in the binary points.
+                    // Scaling by a power of two records no operation and only moves a binary point. Equal binary points
+                    // show that neither side was scaled.
                     if let ((Op::Param(param), up), (Op::Random(draw), down)) =
                         (unshifted(above), unshifted(below))
                         && formats.params[param].frac() + up == DrawKey::BITS as i32 + down
@@ -61,7 +64,8 @@ impl Gate {
         None
     }
 
-    /// What `admits` needs to know of the parameter's greatest value; `None` if the search would not pay.
+    /// The `bound` to pass to `admits`, given the parameter's greatest value; `None` if firing is so likely that the
+    /// search would not save time.
     #[inline]
     pub fn bound(&self, greatest: f64) -> Option<u32> {
         let chance = greatest + self.slack;
@@ -78,9 +82,9 @@ impl Gate {
     }
 }
 
-/// What a run keeps for its block's gate.
+/// What one run needs in order to find the neurons that may pass its block's gate.
 pub(super) struct Sieve {
-    /// As `Gate::bound` gives it.
+    /// The result of `Gate::bound`. With `None`, the whole run is updated.
     pub(super) bound: Option<u32>,
     /// What `DrawKey::scramble` makes of the neurons' numbers.
     scrambled: Vec<[u32; GROUP]>,

@@ -1,7 +1,8 @@
-//! The CPU's vector kernels: a neuron's update, instantiated for each precision and vector width, and the blocks of memory
-//! that they run over.
+//! The CPU's vector kernels: a neuron's update, instantiated for each precision and vector width, and the blocks of
+//! memory that they run over.
 //!
-//! It uses `base`, `neuron` and `trace`, and knows a population only by its `BlockSpec`. Every width gives the same bits.
+//! It uses `base`, `neuron` and `trace`, and knows a population only by its `BlockSpec` and its `Dynamics`. Every
+//! vector width gives the same bits.
 #![allow(missing_docs)]
 
 mod block;
@@ -27,7 +28,8 @@ use fearless_simd::{Level, Simd};
 use crate::neuron::{Layout, Neuron};
 use crate::trace::{Formats, Trace};
 
-/// Building with this variable set leaves out the other widths, which shortens a contributor's builds.
+/// Building with `LAVA_AVX2_ONLY` set leaves out the kernels for SSE2 and AVX-512, which shortens a contributor's
+/// builds.
 #[cfg(target_arch = "x86_64")]
 const AVX2_ONLY: bool = option_env!("LAVA_AVX2_ONLY").is_some();
 
@@ -79,7 +81,8 @@ impl Vectors {
         }
     }
 
-    /// As `run`, but where the vectors are x86's [baseline](is_baseline) it hands `work` back, and is not compiled.
+    /// As `run`, except that on x86's [baseline](is_baseline) it returns `work` undone, so `work` is not compiled for
+    /// those vectors.
     #[inline(always)]
     fn run_unless_baseline<V: Vectorised>(self, work: V) -> Result<V::Output, V> {
         // One instruction set for each width keeps builds short.
@@ -106,8 +109,8 @@ impl Vectors {
     }
 }
 
-/// Whether these are the 128-bit vectors of an x86 processor without AVX2. Few are left, and their code is the longest,
-/// so it is built for a short compile rather than for the last bit of speed.
+/// Whether `simd` is the 128-bit vectors of an x86 processor without AVX2. Such processors are rare and their kernels
+/// are the longest, so those kernels are built for a short compile time rather than for the last bit of speed.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 fn is_baseline<S: Simd>(simd: S) -> bool {
@@ -117,7 +120,7 @@ fn is_baseline<S: Simd>(simd: S) -> bool {
     false
 }
 
-/// A `Neuron` behind a pointer.
+/// The form of `Neuron` that can be a trait object, with the generic update instantiated for each precision.
 pub trait Dynamics: Send + Sync {
     fn layout(&self) -> Layout;
     fn derive(&self, dt_ms: f64, params: &[f64], derived: &mut [f64]) -> Result<(), &'static str>;
@@ -126,9 +129,9 @@ pub trait Dynamics: Send + Sync {
     fn stiffness(&self, params: &[f64], state: &[f64]) -> f64;
     fn trace(&self, formats: &Formats) -> Trace;
     fn is_like(&self, other: &dyn Dynamics) -> bool;
-    /// The neuron itself, for those who know its type.
+    /// The neuron itself, for downcasting to its concrete type.
     fn as_any(&self) -> &dyn std::any::Any;
-    /// Each of these runs one step.
+    /// Each `step_` method runs one step of a block in its precision.
     fn step_f64(&self, block: &mut Block<f64>, tick: &Tick);
     fn step_f32(&self, block: &mut Block<f32>, tick: &Tick);
     fn step_fixed(&self, block: &mut Block<i32>, tick: &Tick);

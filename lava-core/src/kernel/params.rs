@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::Scalar;
 use crate::base::{Column, Format};
 
-/// Kernels keep this many parameters at hand, and look further ones up for each vector.
+/// Kernels keep a value or a pointer for this many parameters in their `Frame`, and look up further ones for each
+/// vector.
 pub(super) const HELD: usize = 24;
 /// Kernels read a parameter through one pointer for this many neurons.
 pub(super) const CHUNK: usize = 64;
 
-/// Some places of a run of `run_len` neurons, which hold a population's neurons from `first` on.
+/// A range of places within a run of `run_len` neurons. The first of them holds neuron `first` of its population.
 pub(super) struct Span {
     pub(super) places: Range<usize>,
     pub(super) first: usize,
@@ -18,7 +19,7 @@ pub(super) struct Span {
 }
 
 pub(super) struct Params<T> {
-    /// The neurons, with their padding.
+    /// The number of places in the run, padding included.
     room: usize,
     /// The value of each of the first parameters, while it is the same for all.
     shared: [T; HELD],
@@ -88,7 +89,8 @@ impl<T: Scalar> Params<T> {
         pointers
     }
 
-    /// The values of a parameter from `place` on. It is good for `CHUNK` of them, or up to `room` if that is nearer.
+    /// Points to the values of a parameter from `place` on. `CHUNK` of them may be read, or those up to `room` if that
+    /// is fewer.
     #[inline(always)]
     pub(super) fn pointer(&self, field: usize, place: usize) -> *const T {
         self.locate(self.places[field], place)
@@ -100,8 +102,8 @@ impl<T: Scalar> Params<T> {
     }
 }
 
-/// As `Params::set`, into `array`. The padding after the run repeats the last neuron, so that it computes with
-/// harmless numbers.
+/// Encodes `values` into the span's places of `array`. The padding after the run repeats the last neuron's value, so
+/// that the padding lanes compute with harmless numbers.
 pub(super) fn fill<T: Scalar>(
     array: &mut [T],
     Span { places, first, run_len }: Span,

@@ -12,7 +12,7 @@ pub trait Scalar: Copy + Default + PartialOrd + Send + Sync + 'static {
     fn encode(value: f64, format: Format) -> Self;
     /// To user units.
     fn decode(self, format: Format) -> f64;
-    /// From accumulator units.
+    /// Converts without scaling, so in fixed point `value` must already be in the accumulator's raw units.
     fn from_f64(value: f64) -> Self;
     fn to_f64(self) -> f64;
     fn plus(self, other: Self) -> Self;

@@ -8,7 +8,7 @@ use crate::neuron::Extreme;
 pub struct Watch {
     pub field: usize,
     pub extreme: Extreme,
-    /// The steps between samples: a power of two, in which the field decays little.
+    /// The steps between samples. It is a power of two, and short enough that the field decays little in between.
     pub interval: u64,
 }
 
@@ -18,7 +18,7 @@ impl Watch {
         step & (self.interval - 1) == 0
     }
 
-    /// Moves each of `peaks` to its value, where that is more extreme.
+    /// Replaces each of `peaks` by the matching one of `values`, if that is more extreme.
     #[inline(always)]
     pub fn note<T: PartialOrd + Copy>(&self, peaks: &mut [T], values: impl Iterator<Item = T>) {
         let pairs = peaks.iter_mut().zip(values);

@@ -1,4 +1,4 @@
-//! What a process declares itself with.
+//! The builder through which a process declares its parts.
 
 use super::graph::{Direction, Domain, PortRole};
 use super::handle::{Activation, Element, Handle, InPort, OutPort, Payload, Port, RefPort, Spikes, Var};
@@ -82,7 +82,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Apart from `population`, so that it is compiled once and not for every neuron.
+    /// This is separate from the generic `population`, so that it is compiled once and not for every type of neuron.
     fn declare_fields(&mut self, layout: &Layout, given: &Given) -> Result<()> {
         layout.check(self.name())?;
         let names = || layout.params.iter().chain(&layout.state).map(|field| field.name.as_str());

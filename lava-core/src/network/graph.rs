@@ -32,7 +32,7 @@ pub enum PayloadKind {
 pub enum PortRole {
     /// The process's model sends or receives on it.
     Served,
-    /// It hands on what it gets.
+    /// It passes on whatever it receives, and no model uses it.
     Relay,
     /// A relay that has no name of its own.
     View,
@@ -117,10 +117,10 @@ pub struct VarNode {
     pub id: Id,
     pub process: usize,
     pub name: String,
-    /// `None` where the wiring decides.
+    /// `None` for a connection's Var, whose size follows from the wiring.
     pub shape: Option<Shape>,
     pub domain: Domain,
-    /// `None` where the model decides.
+    /// `None` if the model supplies the initial values.
     pub initial: Option<Values>,
 }
 
@@ -168,7 +168,7 @@ pub struct Graph {
     pub referrals: Vec<(usize, usize)>,
     pub recorders: Vec<RecorderNode>,
     pub edges: Vec<Edge>,
-    /// What processes have said of their own parameters, each with its process.
+    /// The warnings from `Builder::warn`, each with the index of its process.
     pub warnings: Vec<(usize, String)>,
     pub(crate) by_name: HashMap<String, usize>,
 }

@@ -59,6 +59,7 @@ impl HostOutput {
     }
 }
 
+/// Everything that one host process reads and writes through its `Context`.
 pub struct HostIo {
     pub step: u64,
     /// The step of the last reset.

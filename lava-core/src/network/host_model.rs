@@ -31,8 +31,8 @@ pub trait Step: Send + 'static {
         Ok(())
     }
 
-    /// Whether the model never blocks, never asks to pause or stop, and touches nothing outside itself.
-    /// If all say so, threads meet once for each minimum delay rather than each step, and need no watchdog.
+    /// Whether the model never blocks, never asks to pause or stop, and touches nothing outside itself. If every host
+    /// model says so, threads synchronise once for each minimum delay rather than in each step, and need no watchdog.
     fn is_self_contained(&self) -> bool {
         false
     }

@@ -1,6 +1,7 @@
 //! The graph that a user builds: processes, their ports, Vars and models, views, and what monitors record.
 //!
-//! It uses the folders up to `plan`. It only describes, and a call that fails leaves the network as it was.
+//! It uses the folders up to `plan`. A network is only a description, and a call that fails leaves it as it was. The
+//! interface of host models, and the buffers that the runtime fills for them and for monitors, live here too.
 
 mod builder;
 #[allow(missing_docs)]
@@ -53,7 +54,7 @@ pub trait Process {
 
 /// A process that turns spikes into activation, which [`Network::project`] can add and wire in one call.
 pub trait Connection: Process + Sized {
-    /// Takes on whatever it left open of the shapes on its two sides.
+    /// Fills in any shape that the connection left open, from the shapes of its sources and targets.
     fn fit(self, _sources: &Shape, _targets: &Shape) -> Self {
         self
     }
@@ -150,7 +151,8 @@ impl Network {
         self.graph.refer(port.id(), var.id())
     }
 
-    /// Gives a process a model that comes before those that it has, which the run config can still ask for by tag.
+    /// Gives a process a model that is preferred to those that it already has. The run config can still ask for the
+    /// others by tag.
     pub fn add_model(&mut self, process: &str, model: ProcessModel) -> Result<()> {
         let index = self.graph.process_named(process)?;
         self.graph.processes[index].models.insert(0, model);

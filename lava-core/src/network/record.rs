@@ -38,7 +38,7 @@ pub struct SpikeRecord {
     pub(crate) span: Range<u64>,
     pub(crate) steps: Vec<u64>,
     pub(crate) neurons: Vec<u32>,
-    /// As long as is needed to reach the last payload that is not 1.
+    /// The payloads, up to the last one that is not 1. Every later spike has a payload of 1.
     pub(crate) values: Vec<f64>,
 }
 

@@ -45,7 +45,7 @@ impl Synapses {
         self
     }
 
-    /// Serves `var`, from [`Builder::synapse_var`](crate::Builder::synapse_var), with the weights.
+    /// Exposes the weights as `var`, which comes from [`Builder::synapse_var`](crate::Builder::synapse_var).
     pub fn weights(mut self, var: Var) -> Self {
         self.0.weights = Some(var);
         self

@@ -85,7 +85,7 @@ pub struct Layout {
     pub inputs: Vec<Input>,
     /// The parameters that a user gives.
     pub params: Vec<Field>,
-    /// The parameters computed from those.
+    /// The parameters that are computed from the given ones.
     pub derived: Vec<Field>,
     /// What changes from step to step. Each needs a format.
     pub state: Vec<Field>,

@@ -3,7 +3,8 @@
 //! Most neurons need only the [`neuron!`](crate::neuron!) macro. It implements [`Neuron`], which can also be
 //! implemented by hand when the number of fields is not known until run time.
 //
-// This folder uses only `base`. It knows no precision: an update is generic over its arithmetic.
+// This folder uses only `base`, though the code that `neuron!` expands to also names `network` and `registry`. Nothing
+// here depends on a precision, since an update is generic over its arithmetic.
 
 mod definition;
 mod layout;

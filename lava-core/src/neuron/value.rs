@@ -8,6 +8,7 @@ pub trait Sealed {}
 /// The operations behind [`Value`] and [`Mask`].
 pub trait Operations: Copy {
     type Condition: Copy;
+    /// `constant` in the same arithmetic as `self`, whose own value is ignored.
     fn lift(self, constant: f64) -> Self;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
@@ -53,6 +54,7 @@ pub struct Mask<A: Arithmetic>(pub(crate) A::Condition);
     label = "write a number with a decimal point, and turn a mask into a value with `select`"
 )]
 pub trait Operand<A>: Copy {
+    /// Converts the operand into the arithmetic of `other`, whose own value is ignored.
     fn beside(self, other: A) -> A;
 }
 

@@ -1,6 +1,7 @@
-//! The static plan that the compiler makes, and the seam through which the runtime drives a backend.
+//! The static plan that the compiler makes, and `Shard`, the interface through which the runtime drives a backend.
 //!
-//! It uses the folders up to `kernel` and `synapse`, and knows no port or hierarchy. A plan does not change once it is made.
+//! It uses the folders up to `synapse`, and knows nothing of ports or of nested processes. A plan does not change once
+//! the compiler has finished it.
 #![allow(missing_docs)]
 
 mod parts;

@@ -17,7 +17,8 @@ pub struct Plan {
     pub channels: Vec<Channel>,
     pub populations: Vec<Population>,
     pub projections: Vec<Projection>,
-    /// The stages of a step. What runs in one sees the same step's events from earlier ones.
+    /// The number of stages in a step. Whatever runs in a stage sees the events that earlier stages sent in the same
+    /// step.
     pub stages: usize,
 }
 
@@ -25,7 +26,8 @@ pub struct Plan {
 #[derive(Clone, Debug)]
 pub struct Channel {
     pub size: usize,
-    /// Empty if a population or host process sends on it. Otherwise it carries the sum of these.
+    /// Empty if a population or host process sends on the channel. Otherwise the channel carries the sum of these
+    /// links.
     pub links: Vec<Link>,
     /// The stage after which its events of a step are complete.
     pub stage: usize,
@@ -48,8 +50,8 @@ impl Plan {
         format!("{} {what}", self.projection_label(projection))
     }
 
-    /// The key of input that is on its way to a port on the chip, and of which the connection is not known.
-    /// Its rows are the steps ahead, the neuron and the accumulator units.
+    /// The checkpoint key for input that is on its way to a population on the chip, from a connection that is not
+    /// known. Each row of the array holds the steps ahead, the neuron and the amount in accumulator units.
     pub fn pending_key(&self, population: usize, input: usize) -> String {
         let target = &self.populations[population];
         format!("process {:?} pending {}", target.name, target.layout.inputs[input].name)
@@ -112,8 +114,8 @@ pub struct Projection {
     pub source: u32,
     pub population: usize,
     pub input: usize,
-    /// Its targets are the population's neurons, and it has been checked against the contract of `Wiring`
-    /// only as far as its summary goes: use `visit_checked`.
+    /// Its targets are the population's neurons. Only its summary has been checked against the contract of `Wiring`, so
+    /// read its synapses through `visit_checked`.
     pub wiring: Arc<dyn Wiring>,
     /// If a view has rearranged the targets, the connection's own wiring and the number of its targets.
     pub before_view: Option<(Arc<dyn Wiring>, usize)>,
@@ -153,13 +155,14 @@ impl Projection {
     /// For fixed-point weights that can change, their range and their least change, in the units of the target's input.
     pub fn weight_grid(&self) -> Option<([f64; 2], f64)> {
         let (unit, grain) = self.adjustable.as_ref().and(self.coding.unit_and_grain())?;
-        // Learning uses every bit.
+        // Learning is not limited to the coding's grain, and can change a stored weight by 1.
         let ((low, high), grain) =
             self.learning().map_or((self.coding.range, grain), |learning| (learning.bounds, 1.0));
         Some(([low, high].map(|end| (end / grain).trunc() * grain * unit), grain * unit))
     }
 
-    /// `Wiring::visit`, leaving out every row from the first that breaks the contract, which is then the error.
+    /// As `Wiring::visit`, but checks each row against the contract of `Wiring`. The first row that breaks it causes an
+    /// error, and neither that row nor any later one is passed on.
     pub fn visit_checked(
         &self,
         sources: usize,

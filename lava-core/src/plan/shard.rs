@@ -1,8 +1,9 @@
-//! The seam between the runtime and a backend.
+//! The interface between the runtime and a backend.
 //!
-//! A worker owns one shard of each backend. An epoch is a run of steps no longer than the shortest delay:
-//! for each stage every shard `advance`s and the workers exchange what they sent; then every shard `absorb`s.
-//! Nothing is in flight between epochs. Plans with cores on the chip have epochs of one step.
+//! A worker owns one shard of each backend in use. An epoch is a series of steps so short that no spike sent over a
+//! synapse in it arrives within it. For each stage of an epoch, every shard `advance`s and the workers exchange what
+//! they sent; then every shard `absorb`s. Between epochs, every spike on its way is held inside a shard. Plans with
+//! cores on the chip have epochs of one step.
 
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -65,7 +66,8 @@ pub trait Shard: Send + Any {
     /// Takes in the ordered events and all workers' messages of the epoch `steps`, and learns.
     fn absorb(&mut self, steps: Range<u64>, heard: &[Event], messages: &[Message]);
 
-    /// Copies those elements of `slot` from `first` on that it holds into their places in `out`, in user units.
+    /// Reads `slot` in user units, with `out[0]` standing for element `first`. Elements that this shard does not hold
+    /// are left as they are.
     fn read(&self, slot: Slot, first: usize, out: &mut [f64]);
 
     /// Takes its elements of `slot` from `values`, which are in user units and have been checked.
@@ -78,11 +80,12 @@ pub trait Shard: Send + Any {
     /// Adds to each population's count of saturations so far.
     fn count_saturations(&self, counts: &mut [u64]);
 
-    /// Adds what it holds of connections that can change, under the keys that `Plan` gives. `step` comes next.
+    /// Adds the shard's part of the connections that can change to `snapshot`, under the keys that `Plan` gives. `step`
+    /// is the next step to run.
     fn save(&self, snapshot: &mut Snapshot, step: u64);
 
-    /// Takes back what `save` gave, after a `reset`. `step` comes next. `history` holds the ordered events that may
-    /// still be on their way over fixed synapses, which the shard works out anew.
+    /// Restores what `save` wrote, after a `reset`. `step` is the next step to run. `history` holds the ordered events
+    /// that may still be on their way over synapses that cannot change, and the shard queues them again.
     fn restore(&mut self, snapshot: &Snapshot, step: u64, history: &[Event]) -> Result<()>;
 }
 
@@ -108,7 +111,8 @@ impl Snapshot {
     }
 }
 
-/// Where the elements `held` meet those asked for: their places among the held, and in the `len` from `first` on.
+/// Intersects `held` with the `len` elements from `first` on. Returns the intersection twice: counted from
+/// `held.start`, and counted from `first`.
 #[inline]
 pub fn overlap(held: Range<usize>, first: usize, len: usize) -> (Range<usize>, Range<usize>) {
     let (start, end) = (held.start.max(first), held.end.min(first + len));

@@ -56,7 +56,7 @@ impl SynapseVar {
         }
     }
 
-    /// Its place among the variables of each synapse, if it is one of those.
+    /// Its index among the weight, the tag and the delay; `None` for any other array.
     pub(crate) fn variable(self) -> Option<usize> {
         [Self::Weights, Self::Tags, Self::Delays].iter().position(|&var| var == self)
     }

@@ -1,7 +1,8 @@
 //! Applies a rule to the synapses of one table at the end of an epoch.
 //!
-//! Only synapses with an open dependency are visited. They are taken in runs that have the same dependencies open,
-//! so that each factor of each product is one tight loop.
+//! A product's dependency is *open* for a synapse if its condition held in this epoch, as when the source fired. Only
+//! synapses with an open dependency are visited. They are taken in runs that have the same dependencies open, so that
+//! each factor of each product is one tight loop.
 
 use fearless_simd::Simd;
 
@@ -17,16 +18,18 @@ use crate::synapse::{Dependency, Factor, Product, RuleTrace, Side, Symbol};
 /// A shorter run does not repay the setting up of its loops, so its synapses wait in a batch.
 const MIN_RUN: usize = 32;
 const BATCH: usize = 512;
-/// The synapses that could be updated in the time that it takes to find one.
+/// A *crossing* is a synapse whose source and target both fired. Looking one up costs about as much as updating this
+/// many synapses.
 const CROSSING_COST: usize = 8;
 /// The chip sums products in 16 bits, 7 of them fractional.
 const SUM_RANGE: (f64, f64) = (-32_768.0, 32_767.0);
 const SUM_UNIT: f64 = 128.0;
 
-/// The class of a synapse has a bit for each of its ends that fired, by `Side`.
+/// The *class* of a synapse says which of its ends fired in this epoch, with one bit for each `Side`.
 const TARGET_FIRED: usize = 1 << Side::Target as usize;
 const BOTH_FIRED: usize = 1 << Side::Source as usize | TARGET_FIRED;
 
+/// A synapse that is to be updated.
 #[derive(Clone, Copy)]
 struct Touch {
     synapse: u32,
@@ -38,18 +41,18 @@ trait Touches: ExactSizeIterator<Item = Touch> + Clone {}
 
 impl<T: ExactSizeIterator<Item = Touch> + Clone> Touches for T {}
 
-/// Memory that one epoch leaves for the next.
+/// Buffers that are reused from epoch to epoch.
 #[derive(Default)]
 pub(super) struct Scratch {
-    /// Waiting synapses by class.
+    /// The synapses that wait to be updated together, by class.
     batches: [Vec<Touch>; 4],
     terms: Vec<f64>,
-    /// The weights that a shortcut must leave as they were.
+    /// The crossings of the current row or column with their weights, which `shortcut` puts back after its pass.
     spared: Vec<(u32, f64)>,
     sums: Variables,
 }
 
-/// Running it returns the number of synapses updated.
+/// The work at the end of a learning epoch. Running it returns the number of synapses updated.
 pub(super) struct EndEpoch<'a> {
     pub(super) plan: &'a Learning,
     /// By `Side`.
@@ -129,7 +132,8 @@ impl EndEpoch<'_> {
         }
     }
 
-    /// As `walk`, for row or column number `line`, if all that is open is a `PairChange` that its spike sets off.
+    /// A faster `walk` of row or column number `line`. It applies only if the one open product is a `PairChange` that
+    /// depends on that line's own spike. Otherwise it does nothing and returns `None`.
     #[inline(always)]
     fn shortcut(&mut self, line: u32, class: usize, other: Side, crossings: bool) -> Option<u64> {
         let (rule, index) = (&self.plan.rule, self.index);
@@ -170,8 +174,8 @@ impl EndEpoch<'_> {
         Some(updates as u64)
     }
 
-    /// Updates or batches a row or a column. Its synapses are of `class`, except those whose end on the `other` side
-    /// fired, which are taken only if `crossings` says so.
+    /// Updates the synapses of a row or a column, or adds them to a batch, and returns the number updated now. They are
+    /// of `class`, except those whose end on the `other` side fired, which are included only if `crossings` is set.
     #[inline(always)]
     fn walk<E>(
         &mut self,

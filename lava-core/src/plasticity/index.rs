@@ -8,8 +8,9 @@ use crate::base::prefer_huge;
 pub(super) struct Index {
     /// The source of each row, rising.
     pub(super) sources: Vec<u32>,
+    /// The start and the end of each row in `targets`.
     rows: Vec<[u32; 2]>,
-    /// By synapse, with unused places between some rows.
+    /// The target of each synapse. Some rows are followed by unused padding.
     pub(super) targets: Vec<u32>,
     /// Each synapse with its row, in the order of Vars: by target, then by source.
     pub(super) by_target: Vec<(u32, u32)>,
@@ -24,7 +25,7 @@ pub(super) fn padded(len: usize) -> usize {
 }
 
 impl Index {
-    /// An index with no rows. Give it those, and then `add_columns`.
+    /// An empty index. Call `add_row` for each source, and then `add_columns`.
     pub(super) fn new() -> Self {
         let (sources, rows, targets, by_target, column_starts) = Default::default();
         Self { sources, rows, targets, by_target, column_starts, full_width: None }

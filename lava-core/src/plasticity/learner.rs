@@ -39,6 +39,7 @@ impl Learner {
         &self.plan.rule
     }
 
+    /// The position of `step` within its learning epoch, counted from 1.
     fn position(&self, step: u64) -> u8 {
         ((step - self.origin) % self.plan.rule.epoch) as u8 + 1
     }
@@ -49,7 +50,8 @@ impl Learner {
         self.sides[Side::Source as usize].note(row, position, 1.0);
     }
 
-    /// Takes in the rest of `step`, and learns if that ends an epoch. Returns the number of synapses updated.
+    /// Takes in the target spikes, rewards and third factors of `step`, and learns if the step ends an epoch. Returns
+    /// the number of synapses updated.
     pub(super) fn step(
         &mut self,
         step: u64,
@@ -115,7 +117,7 @@ impl Learner {
         }
     }
 
-    /// As `Shard::write`, for the same.
+    /// As `Shard::write`, for the Vars that are not kept for each synapse.
     pub(super) fn write(&mut self, var: SynapseVar, value_at: &dyn Fn(usize) -> f64) {
         let epoch = self.plan.rule.epoch as u8;
         match var {

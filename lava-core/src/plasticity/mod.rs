@@ -2,6 +2,7 @@
 //! arithmetic. Both backends keep such synapses here.
 //!
 //! It uses the folders up to `plan`. What a synapse learns does not depend on how the targets are split among tables.
+//! An *epoch* here is a rule's learning epoch, not an epoch of the step loop.
 #![allow(missing_docs)]
 
 mod epoch;

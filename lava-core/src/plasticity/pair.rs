@@ -9,16 +9,17 @@ use crate::synapse::{Factor, Product, Side, Symbol};
 
 pub(super) struct PairChange<'a> {
     rate: f64,
-    /// By the element at the other end.
+    /// The trace of each element on the side opposite the spike.
     traces: &'a [f64],
     offset: f64,
-    /// What is added to the weight, if it is a factor.
+    /// If the weight is a factor, the offset in `(w + offset)`.
     weight_offset: Option<f64>,
     range: (f64, f64),
 }
 
 impl<'a> PairChange<'a> {
-    /// `product` in this form, if it has it. `traces` are those of the `other` side, and the spike came at `position`.
+    /// `product` as a `PairChange`, if it has that form. `traces` are those of the `other` side, and `position` is the
+    /// spike's step within the epoch.
     #[inline(always)]
     pub(super) fn of(
         product: &Product,

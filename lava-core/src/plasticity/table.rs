@@ -1,4 +1,4 @@
-//! Synapses that each have a place of their own, so that they can change.
+//! Synapses whose weights are stored one by one, so that they can change.
 //!
 //! A CPU slice or a core keeps one table for its part of an adjustable projection.
 
@@ -47,14 +47,15 @@ pub struct SynapseTable {
     /// The delays as they were made, which hold unless the rule keeps its own.
     delays: Vec<u16>,
     max_delay: u16,
-    /// The delay of every synapse, where there is room for only one.
+    /// The delay of every synapse, if the wiring's bounds allow only one.
     shared_delay: Option<u16>,
     learner: Option<Learner>,
-    /// The places of these synapses in Vars.
+    /// The range that these synapses take in the projection's Vars.
     held: Range<usize>,
-    /// The sources, targets and synapses of the whole projection.
+    /// The numbers of sources, targets and synapses of the whole projection.
     sizes: [usize; 3],
-    /// Delay, target and term of the sums that a step is waiting for.
+    /// For a coding that is not linear, the delay, target and value of each term of this step, kept until they can be
+    /// summed and rounded.
     terms: Vec<(u16, u32, f64)>,
 }
 
@@ -129,7 +130,8 @@ impl SynapseTable {
         &self.index.sources
     }
 
-    /// Hands on the `spikes` of `step`, which are in rising order, and then learns from them and from `heard`.
+    /// Sends the `spikes` of `step`, which are in rising order, through the synapses into `sink`. Then it learns from
+    /// them and from `heard`.
     ///
     /// A table that learns must see every step.
     #[inline(always)]
@@ -253,8 +255,8 @@ impl SynapseTable {
         format!("{} {name}", self.label)
     }
 
-    /// The key and the shape of the array that holds what its synapses have sent and what has yet to arrive:
-    /// a row of all the projection's targets for each step ahead, in accumulator units.
+    /// The key and the shape of the checkpoint array for input that these synapses have sent but that has not arrived.
+    /// It has a row of all the projection's targets for each step ahead, in accumulator units.
     pub fn waiting_array(&self) -> (String, [usize; 2]) {
         (self.key("waiting"), [usize::from(self.max_delay) + 1, self.sizes[1]])
     }

@@ -6,11 +6,12 @@ use crate::synapse::{Filter, Rule, RuleTrace};
 /// `value` rounded down, or up with a probability equal to its fraction.
 #[inline(always)]
 pub(super) fn round_stochastically(value: f64, key: DrawKey, element: u32) -> f64 {
-    // Values are far inside 32 bits, where this floor needs no library call.
+    // Values lie well within ±65,536, so an offset and a cast give the floor without a library call.
     let whole = f64::from((value + 65_536.0) as i32 - 65_536);
     whole + f64::from(f64::from(key.draw(element)) < (value - whole) * f64::from(1 << DrawKey::BITS))
 }
 
+/// The values of one trace over an epoch, for every element of a side.
 pub(super) struct History {
     pub(super) trace: RuleTrace,
     filter: Option<Filter>,
@@ -24,7 +25,7 @@ pub(super) struct Traces {
     pub(super) elements: Vec<u32>,
     /// The step of each element's latest spike in this epoch, counted from 1; 0 for none.
     pub(super) when: Vec<u8>,
-    /// The elements for which that is not 0, each with the payload of that spike.
+    /// The elements that have fired in this epoch, each with the payload of its latest spike.
     pub(super) spiked: Vec<(u32, f64)>,
     pub(super) histories: Vec<History>,
 }

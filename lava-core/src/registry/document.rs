@@ -35,13 +35,13 @@ pub struct Origin {
     pub read_spike_times: for<'a> fn(&Keys<'a>, &str, &'a Item) -> Result<SpikeList>,
     /// The network's step, once it has been read.
     pub dt_ms: Option<f64>,
-    /// What the readers had to assume.
+    /// Warnings about what the readers of data files had to assume.
     pub warnings: Mutex<Vec<String>>,
 }
 
 type ReadArray = for<'a> fn(&Keys<'a>, &str, &'a Item, Extent) -> Result<ArrayD<f64>>;
 
-/// How much of an array the `size` of its process should match.
+/// Whether the `size` of a process should match all the elements of an array, or the length of one row.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Extent {
     Whole,
@@ -52,7 +52,7 @@ impl Origin {
     /// The path of a file that the network file names.
     pub fn beside(&self, given: &str) -> PathBuf {
         let beside = |name: &str| self.path.parent().unwrap_or("".as_ref()).join(name);
-        // A file written on Windows may part its folders with backslashes.
+        // A file written on Windows may separate folders with backslashes.
         let portable = given.replace('\\', "/");
         let without_choice = portable.rsplit_once('#').map(|(file, _)| beside(file));
         let exists = beside(&portable).exists() || without_choice.is_some_and(|file| file.is_file());

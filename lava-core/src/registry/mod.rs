@@ -1,7 +1,8 @@
 //! How a network file names a process and gives it its parameters: kinds, their keys, and the document that those are
 //! read from.
 //!
-//! It may use every other folder, and parses no file itself. Each error names the file, the line and the key.
+//! It may use every folder before it, and parses no file itself. An error in reading a key names the file, the line and
+//! the key.
 
 #[allow(missing_docs)]
 mod by_name;
@@ -173,7 +174,7 @@ impl Kind {
         Ok(())
     }
 
-    /// Reads the parameters and the first state.
+    /// Reads the parameters and the initial state.
     fn read_fields(&self, keys: &Keys<'_>, settings: &[&str], given: &mut Given) -> Result<()> {
         let is_field = |key: &&Key| key.name != "size" && !settings.contains(&key.field.as_str());
         for Key { name, field, .. } in self.keys.iter().filter(is_field) {

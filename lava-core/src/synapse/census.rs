@@ -6,7 +6,7 @@ use super::convolution::Convolution;
 use super::wiring::Synapse;
 use crate::base::{Random, mix};
 
-/// What is known of some synapses. The censuses of parts add up to that of the whole, in any order.
+/// The number of some synapses and a hash of them. The censuses of parts add up to that of the whole, in any order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Census {
     pub synapses: u64,
@@ -32,7 +32,8 @@ impl Census {
         *self += Self::new(row.len() as u64, row.iter().map(hash).fold(0, u64::wrapping_add));
     }
 
-    /// The census with the fingerprint of the convolution that it counts, whose synapses need never be listed.
+    /// Keeps the count, and replaces the fingerprint by a hash of `convolution` itself, so that its synapses need never
+    /// be listed.
     pub fn of_convolution(self, convolution: &Convolution) -> Self {
         let Convolution { input, kernel, stride, padding, dilation, groups, delay } = convolution;
         let sizes = [input, kernel.shape(), stride, padding, dilation, &[*groups, *delay as usize]].concat();

@@ -29,7 +29,7 @@ enum Storage {
     Rounded {
         step: f64,
     },
-    /// The leading bits: a multiple of `grain`.
+    /// Lava's whole-number weights, cut to their leading bits, which leaves a multiple of `grain`.
     Integer {
         grain: f64,
         sign: SignMode,
@@ -156,7 +156,8 @@ impl WeightCoding {
         }
     }
 
-    /// Unless weights are floating-point: what a stored 1 adds to the target's input, and what `store` gives multiples of.
+    /// What a stored weight of 1 adds to the target's input, and the spacing of the values that `store` returns. `None`
+    /// for floating-point weights.
     pub fn unit_and_grain(&self) -> Option<(f64, f64)> {
         match self.storage {
             Storage::Float => None,
@@ -176,8 +177,9 @@ impl WeightCoding {
         if let Storage::Rounded { step } = self.storage { stored * step } else { stored }
     }
 
-    /// What a spike with this value multiplies stored weights by, and whether it was clipped. That counts as one
-    /// saturation for each synapse that the spike crosses, which does not depend on how targets are split.
+    /// The factor by which a spike with this value multiplies stored weights, and whether the value was clipped.
+    /// Clipping counts as one saturation for each synapse that the spike crosses, so that the count does not depend on
+    /// how the targets are split.
     #[inline]
     pub fn payload(&self, value: f64) -> (f64, bool) {
         match self.payload_format {

@@ -54,7 +54,7 @@ pub(crate) enum TraceSource {
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct LearningRule {
-    /// For the weight, the tag and the delay.
+    /// The text of the rules for the weight, the tag and the delay, in that order.
     pub(crate) changes: [Option<String>; 3],
     pub(crate) epoch: Time,
     pub(crate) traces: [TraceSource; 6],

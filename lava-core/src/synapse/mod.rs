@@ -1,6 +1,8 @@
-//! What describes synapses: wiring, convolutions, the coding of weights, and learning rules with their parser.
+//! The descriptions of synapses: wiring and its census, convolutions, the coding of weights, and learning rules with
+//! their parser.
 //!
-//! It uses only `base` and `neuron`, and holds no synapse itself. A wiring gives the same synapses whichever targets are asked for.
+//! It uses only `base` and `neuron`, and stores no synapses itself. A wiring gives the same synapses whichever targets
+//! are asked for.
 
 #[allow(missing_docs)]
 mod census;

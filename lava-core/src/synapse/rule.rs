@@ -12,17 +12,17 @@ const EXPONENTS: std::ops::RangeInclusive<i32> = -7..=8;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Filter {
     pub(crate) impulse: f64,
-    /// The share that a step keeps.
+    /// The factor by which the trace decays in each step.
     pub(crate) keep: f64,
 }
 
 #[derive(Debug)]
 pub struct Rule {
-    /// For the weight, the tag and the delay.
+    /// The products whose sums change the weight, the tag and the delay, in that order.
     pub(crate) changes: [Vec<Product>; 3],
     /// By `RuleTrace`; `None` for a third factor.
     pub(crate) filters: [Option<Filter>; 6],
-    /// In steps.
+    /// The length of a learning epoch, in steps.
     pub epoch: u64,
     /// Whether it computes as the chip does.
     pub integer: bool,
@@ -180,7 +180,8 @@ fn fit(product: &mut Product, integer: bool) -> Result<(), String> {
     }
     if !integer {
         (product.mantissa, product.exponent) = (scale, 0);
-        // One order of factors, so that a rule is as fast however it is written.
+        // Traces are put before variables, the order that `PairChange` recognises, so that a rule is equally fast
+        // however it is written.
         product.factors.sort_seldom_by_key(|factor| matches!(factor.symbol, Symbol::Variable(_)));
         return Ok(());
     }

@@ -267,7 +267,7 @@ impl<'a> Parser<'a> {
         found
     }
 
-    /// A space ends the run. `wanted` holds only for ASCII.
+    /// Consumes characters while they are `wanted`, stopping at a space too. `wanted` must accept only ASCII.
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> String {
         let adjacent = self.characters[self.next..].iter().zip(self.position()..);
         let taken: String =

@@ -39,8 +39,8 @@ impl WeightFormat {
         Self { bits, ..self }
     }
 
-    /// Sets the sign mode of integer or learning weights. Without one, fixed weights get the narrowest
-    /// that holds them all, and learning ones are mixed.
+    /// Sets the sign mode of integer or learning weights. Without one, weights that do not learn get the narrowest mode
+    /// that holds them all, and weights that learn are mixed.
     pub const fn sign(self, sign: SignMode) -> Self {
         Self { sign: Some(sign), ..self }
     }

@@ -39,7 +39,7 @@ pub struct SynapseState {
     pub delay_ms: f64,
 }
 
-/// For the runtime, which cannot otherwise make one.
+/// Builds a `SynapseState` for the runtime, which cannot use a literal because the struct is non-exhaustive.
 pub fn synapse_state(source: usize, target: usize, weight: f64, delay_ms: f64) -> SynapseState {
     SynapseState { source, target, weight, delay_ms }
 }

@@ -5,7 +5,7 @@ use crate::base::Format;
 /// The fixed-point format of every field of a neuron, with none left open.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formats {
-    /// The length of a step, which as a constant of the update has its share in every shift.
+    /// The length of a step. An update can use it as a constant, so the shifts may depend on it.
     pub dt_ms: f64,
     pub inputs: Vec<Format>,
     /// The state field that each input feeds.

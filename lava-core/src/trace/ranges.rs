@@ -38,7 +38,7 @@ impl<'a> Fixed<'a> {
         Self { raw, frac: 0, low: 0.0, high: MAX_ELAPSED as f64 }
     }
 
-    /// A constant at its own scale: 30 significant bits, less its trailing zeros.
+    /// A constant with 30 significant bits, less its trailing zeros. `any` only supplies the tape to record on.
     pub(crate) fn constant(any: Symbol<'a>, value: f64) -> Self {
         let frac = (29 - binary_exponent(value)).clamp(-90, 90);
         let mantissa = (value * power_of_two(frac) + 0.5_f64.copysign(value)) as i32;
@@ -53,6 +53,7 @@ impl<'a> Fixed<'a> {
         (self.frac - format.frac()).clamp(-31, 32)
     }
 
+    /// The raw integer, shifted to have `frac` fractional bits.
     fn at(self, frac: i32) -> Symbol<'a> {
         self.raw.shift((frac - self.frac).clamp(-31, 31))
     }
@@ -71,7 +72,8 @@ impl<'a> Fixed<'a> {
         (f64::min(f64::min(a, b), f64::min(c, d)), f64::max(f64::max(a, b), f64::max(c, d)))
     }
 
-    /// One of two aligned operands. Aligning may have rounded it down, below its own interval.
+    /// A result that is an operand shifted to `frac`. The shift may have rounded it down, so the interval is widened
+    /// downward by one unit.
     fn either(raw: Symbol<'a>, frac: i32, low: f64, high: f64) -> Self {
         Self { raw, frac, low: low - power_of_two(-frac), high }
     }
@@ -104,7 +106,8 @@ impl<'a> Operations for Fixed<'a> {
     }
 
     fn decay(self, factor: Self) -> Self {
-        // Taking the factor at its word keeps the value's binary point, whatever the factor's format.
+        // The factor is trusted to lie from -1 to 1, so the result can keep the value's binary point whatever the
+        // factor's format.
         let bound = f64::max(-self.low, self.high);
         let exact = (self.frac + factor.frac).max(-200);
         let frac = exact.min(self.frac);

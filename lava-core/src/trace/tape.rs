@@ -81,6 +81,7 @@ pub enum Output {
     Send(Fit),
 }
 
+/// One step of a neuron as integer operations, recorded by running its update on symbols.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     /// Equal operations are merged; unused ones remain.
@@ -88,7 +89,7 @@ pub struct Trace {
     /// State fields with their new values.
     pub stores: Vec<(usize, Fit)>,
     pub output: Output,
-    /// Every constant, shift and format that the update needed, in order: see `kernel::fixed`.
+    /// Every constant, shift and limit that the update needed, in the order in which `kernel::fixed` reads them back.
     pub scales: Vec<i32>,
     /// How the update broke the contract of `Cell`, if it did.
     pub fault: Option<&'static str>,
@@ -127,6 +128,7 @@ impl Trace {
     }
 }
 
+/// A trace that is being recorded. `known` finds an equal earlier operation, so that none is recorded twice.
 #[derive(Default)]
 struct Tape {
     trace: Trace,
@@ -141,6 +143,7 @@ pub(crate) struct Symbol<'a> {
 }
 
 impl Symbol<'_> {
+    /// Records `op`, unless an equal one is on the tape, and returns its result.
     fn then(self, op: Op) -> Self {
         let Tape { trace, known } = &mut *self.tape.borrow_mut();
         let at = *known.entry(op).or_insert_with(|| {
@@ -150,6 +153,7 @@ impl Symbol<'_> {
         Self { at, ..self }
     }
 
+    /// Appends to `Trace::scales`.
     fn note(self, scales: &[i32]) -> Self {
         self.tape.borrow_mut().trace.scales.extend(scales);
         self
@@ -230,6 +234,7 @@ impl Symbol<'_> {
     }
 }
 
+/// The `Cell` that records an update instead of computing it, and checks that it keeps the contract of `Cell`.
 struct Recorder<'a> {
     tape: &'a RefCell<Tape>,
     formats: &'a Formats,

@@ -1,4 +1,4 @@
-//! What a checkpoint takes for granted, as lines of text in no particular order.
+//! What a simulation must share with a checkpoint in order to load it, as lines of text in no particular order.
 
 use std::collections::HashMap;
 

@@ -218,7 +218,7 @@ impl Migration<'_> {
         let projection = &plan.projections[index];
         let (rows, size) =
             (projection.wiring.summary().delays.1 as usize + 1, plan.populations[projection.population].size);
-        // On the chip it is among what is pending.
+        // On the chip, this input is already in the population's pending array, so these rows stay 0.
         let mut waiting = vec![0.0; rows * size];
         if on_cpu {
             waiting.copy_from_slice(self.old.array(&format!("cpu/{old}/waiting"), rows * size)?);
@@ -228,11 +228,12 @@ impl Migration<'_> {
         Ok(())
     }
 
-    /// Adds to what is pending the spikes that had yet to leave their senders for a projection on the chip.
+    /// For a projection on the chip, adds the spikes that had yet to leave their senders to its target's pending input.
     fn axons(&mut self, index: usize, senders: &HashMap<u32, usize>) -> Result<()> {
         let plan = &*self.program.plan;
         let (projection, coding) = (&plan.projections[index], plan.projections[index].coding);
-        // Only binary spikes waited there: for the shortest delay, or for as long as the axons allowed.
+        // Only binary spikes waited in their senders' axons: for the shortest delay, or for as long as the axons
+        // allowed.
         let shortest =
             if coding.payload_format.is_some() { 0 } else { projection.wiring.summary().delays.0 as usize };
         let (source, whole) =

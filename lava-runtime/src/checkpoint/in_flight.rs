@@ -6,8 +6,9 @@
 //! | `connection "C" to "P".PORT waiting` | For synapses that can change, the sum that is due at each target in each step ahead |
 //! | `process "P" pending PORT` | See `Plan::pending_key`. Only a chip that has gone on from format 1 has any |
 //!
-//! A backend sends the recent spikes again and drops what would have arrived, so the sums keep their order and no file
-//! depends on where a delay is spent. Changed weights would spoil that, which is why their sums are kept.
+//! On loading, a backend queues the recent spikes again and drops what would already have arrived. So input is summed
+//! in its original order, and the file does not depend on where a backend holds a delayed spike. That would go wrong if
+//! weights had changed since a spike was sent, so for synapses that can change the sums are saved instead.
 
 use lava_core::internal::plan::{Event, Plan, Shard, Snapshot};
 use lava_core::{Backend, Error, Result};
@@ -18,7 +19,8 @@ pub(super) fn spikes_key(plan: &Plan, projection: usize) -> String {
     plan.projection_key(projection, "spikes")
 }
 
-/// What `spikes_key` holds of the `history` for a projection, from step `first` on. `step` comes next.
+/// The array that is saved under `spikes_key`: the projection's spikes in `history`, from step `first` on, that may
+/// still be on their way. `step` is the next step to run.
 pub(super) fn rows<'a>(
     plan: &Plan,
     projection: usize,
@@ -46,7 +48,8 @@ pub(super) fn capture(engine: &Engine, snapshot: &mut Snapshot) -> Result<()> {
 
 pub(super) fn restore(engine: &mut Engine, snapshot: &Snapshot, step: u64) -> Result<()> {
     let plan = engine.program.plan.clone();
-    // For the CPU, for the chip and for both: the longest list of each channel, which holds the shorter ones.
+    // There are three histories: for the CPU, for the chip and for both. Each keeps, for every channel, the longest
+    // list that a projection saved, since that contains the shorter ones.
     let mut histories = [(); 3].map(|()| vec![Vec::new(); plan.channels.len()]);
     for (index, projection) in plan.projections.iter().enumerate().filter(|(_, it)| it.adjustable.is_none()) {
         let events = events(&plan, index, snapshot, step)?;

@@ -19,7 +19,7 @@ use crate::engine::Engine;
 
 pub(crate) fn save(engine: &Engine, path: &Path) -> Result<()> {
     if engine.has_failed {
-        // It may have been left in the middle of a step.
+        // A failed simulation may have stopped in the middle of a step, so it cannot be saved.
         engine.check_alive()?;
     }
     let (rank, snapshot) = (engine.program.rank, state::capture(engine)?);

@@ -142,14 +142,16 @@ pub(super) fn restore(engine: &mut Engine, snapshot: &Snapshot) -> Result<()> {
         .iter()
         .map(|plan| snapshot.array(&key(&plan.name, "saturations"), 2).map(join));
     let saved = saved.collect::<Result<_>>()?;
-    // Queueing the spikes in flight again has counted what they clip a second time.
+    // Queueing the spikes in flight again has counted their saturations a second time. Reading the shards' counts
+    // before restoring the saved ones discards those.
     engine.count_saturations()?;
     engine.saturations = saved;
     (engine.step, engine.records.digest) = (step, join(&snapshot.array("clock", 6)?[4..]));
     Ok(())
 }
 
-/// A warning for each parameter that the network gives other values than it did for the checkpoint, which overrides them.
+/// A warning for each parameter or host Var whose value in the network has been edited since the checkpoint was
+/// written, and which the checkpoint now overrides.
 pub(super) fn edits(program: &Program, snapshot: &Snapshot) -> Vec<String> {
     let edit = |(process, var, ours): (&str, &str, &Column)| {
         let (first, saved) =

@@ -9,7 +9,8 @@ use super::wiring::fold_bands;
 
 /// A sum this far from 0 wraps, in accumulator units.
 const WRAPS_AT: f64 = 2_147_483_648.0;
-/// No neuron is taken to have more than this many times the mean of synapses, beyond one from each source.
+/// `rough_bound` assumes that no neuron has more synapses than this many times the mean, or one from each source if
+/// that is more.
 const UNEVENNESS: f64 = 4.0;
 
 pub(super) fn warnings(plan: &Plan) -> Result<Vec<String>> {
@@ -67,6 +68,8 @@ fn ceiling(projection: &Projection) -> f64 {
     }
 }
 
+/// A cheap estimate of the most that a projection adds to one neuron in a step, in accumulator units. It spares most
+/// networks a pass over their synapses.
 fn rough_bound(plan: &Plan, projection: &Projection) -> f64 {
     let (coding, summary) = (&projection.coding, projection.wiring.summary());
     let stored = (coding.store(summary.weights.0), coding.store(summary.weights.1));
@@ -77,6 +80,8 @@ fn rough_bound(plan: &Plan, projection: &Projection) -> f64 {
     (fan_in * units(coding, high.max(-low))).min(ceiling(projection))
 }
 
+/// For each target, the most excitation and the most inhibition that a projection can add in a step, in accumulator
+/// units.
 fn sums_by_target(plan: &Plan, index: usize) -> Result<Vec<[f64; 2]>> {
     let projection = &plan.projections[index];
     let (coding, bounds) = (&projection.coding, projection.learning().map(|learning| learning.bounds));

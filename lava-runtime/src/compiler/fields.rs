@@ -148,8 +148,8 @@ pub(crate) fn check_params(population: &Population, params: &[Column]) -> Result
     Ok(warnings)
 }
 
-/// The likely mistakes that take longer to find than those of `check_params`: what the neuron itself warns of, in the
-/// first neuron that has anything, and what its precision cannot follow.
+/// The warnings that take longer to find than those of `check_params`: the neuron's own warnings, for the first neuron
+/// that has any, and state that changes too slowly for its precision.
 pub(crate) fn doubts(population: &Population, params: &[Column]) -> Vec<String> {
     let (given, mut row) = (&params[..population.layout.params.len()], Vec::new());
     let varies = given.iter().any(|column| matches!(column, Column::Each(_)));
@@ -166,7 +166,8 @@ pub(crate) fn doubts(population: &Population, params: &[Column]) -> Vec<String> 
     own.chain(resolution::warnings(population, params)).collect()
 }
 
-/// The watched fields, each sampled four times within its time constant, so that no peak decays by more than a quarter.
+/// The watched fields. Each is sampled at least four times within its time constant, where that is known and the step
+/// allows, so that no peak decays by more than a quarter before it is seen.
 pub(super) fn watches(population: &Population) -> Vec<Watch> {
     const USUAL_INTERVAL: f64 = 16.0;
     const LONGEST_INTERVAL: f64 = 64.0;

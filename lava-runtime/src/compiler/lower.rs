@@ -31,8 +31,9 @@ pub(super) struct Lowering<'a> {
     pub(super) choices: Vec<Option<ModelChoice>>,
     /// By output port.
     pub(super) connections: HashMap<usize, ConnectionPlan<'a>>,
-    /// The channel of each output port of a population or host.
+    /// The channel of each output port of a population or host process, and of each connection that has a `Tap`.
     pub(super) channels: HashMap<usize, u32>,
+    /// The channel already made for each size and list of links, so that equal sums share one.
     sums: HashMap<(usize, Vec<Link>), u32>,
 }
 
@@ -67,7 +68,7 @@ pub(crate) fn lower(graph: &Graph, config: &RunConfig, rank: Rank) -> Result<Pro
 
     let mut budget = Budget::default();
     for (process, choice) in chosen() {
-        // The ranks on a machine hold their own synapses, and at worst a copy each of all else.
+        // Each rank on this machine holds its own share of the synapses, and at worst a full copy of everything else.
         let parts = if matches!(choice.model, Implementation::Synapses(_)) { rank.count() } else { 1 };
         let share = rank.neighbours() as f64 / parts as f64;
         budget.add(&graph.processes[process].name, share * lowering.prepare(process, choice, seed)?);
@@ -167,7 +168,7 @@ impl Lowering<'_> {
         self.sum(self.graph.ports[port].shape.size(), self.links.origins(port)?)
     }
 
-    /// The initial values of a process's own Var, if it has that Var and they were given.
+    /// The index of the process's Var called `field`, if it has one, and that Var's initial values, if they were given.
     fn given(&self, process: usize, field: &str, size: usize) -> Result<(Option<usize>, Option<Column>)> {
         let Ok(id) = self.graph.var_named(process, field) else { return Ok((None, None)) };
         let (var, name) = (&self.graph.vars[id.index()], &self.graph.processes[process].name);

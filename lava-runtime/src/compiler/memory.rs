@@ -5,7 +5,7 @@ use lava_core::{Error, Result};
 /// The limit where the system does not tell its own.
 const ASSUMED_BYTES: f64 = 1e12;
 
-/// Estimated needs, by process.
+/// The estimated memory in bytes: the total, and the most that one process needs, with its name.
 #[derive(Default)]
 pub(super) struct Budget<'a> {
     total: f64,
@@ -21,7 +21,7 @@ impl<'a> Budget<'a> {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        // Small networks are compiled by the thousand, and need not ask the system.
+        // Small networks are often compiled by the thousand, so they skip asking the system for its memory.
         let limit = if self.total < 1e8 { ASSUMED_BYTES } else { machine_bytes() };
         if self.total <= limit {
             return Ok(());

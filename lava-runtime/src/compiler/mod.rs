@@ -1,8 +1,9 @@
-//! Turns a network's graph into a static program: it checks the graph, selects a model for each process, lowers those to
-//! populations and projections, and schedules them.
+//! Turns a network's graph into a static program: it checks the graph, selects a model for each process, lowers the
+//! models to populations and projections, and schedules them. It also divides the neurons among workers.
 //!
-//! It uses `system`, `ranks` and `config`, and builds no synapse. A program does not change once it is made, and every
-//! error or warning names the process that the user named.
+//! It uses `system`, `ranks` and `config`. It may visit synapses to count or check them, but leaves storing them to the
+//! backends. A program does not change once it is made, and errors and warnings call a process by the name that the
+//! user gave it.
 
 mod accumulators;
 mod adjustable;
@@ -35,7 +36,7 @@ pub(crate) use specimen::Specimens;
 use crate::config::RunConfig;
 use crate::ranks::Rank;
 
-/// The longest epoch: it bounds the delay of a pause and the size of the buffers.
+/// The most steps in an epoch. It bounds the time that a pause takes and the size of the buffers.
 pub(crate) const MAX_EPOCH: u64 = 64;
 
 /// Everything about a compiled network that never changes.
@@ -47,7 +48,8 @@ pub(crate) struct Program {
     pub(crate) plan: Arc<Plan>,
     /// By process; `None` for one that has no model of its own.
     pub(crate) choices: Vec<Option<ModelChoice>>,
-    /// The populations after this many only pass a connection's output on to the host.
+    /// The number of the user's own populations, which come first in the plan. The rest are `Tap`s, which only pass a
+    /// connection's output on to the host.
     pub(crate) user_populations: usize,
     pub(crate) hosts: Vec<HostPlan>,
     /// By Var.
@@ -90,7 +92,7 @@ pub(crate) enum Home {
         host: usize,
         place: usize,
     },
-    /// Nowhere: they are made anew from the wiring when asked for.
+    /// The weights are not kept as a Var, and are made anew from the wiring when they are asked for.
     FixedWeights {
         projection: usize,
     },
@@ -102,7 +104,7 @@ pub(crate) struct RecorderPlan {
     pub(crate) source: Source,
     /// The size of the port or Var.
     pub(crate) size: usize,
-    /// Empty for a recorder of all spikes.
+    /// The elements to record. It is empty for a recorder that keeps the spikes of every element.
     pub(crate) elements: Vec<usize>,
     pub(crate) interval: u64,
     pub(crate) window: Range<u64>,

@@ -1,4 +1,4 @@
-//! Decides how many workers a plan is worth, and deals the CPU's neurons out to them.
+//! Decides how many workers a plan can use profitably, and divides the CPU's neurons among them.
 
 use std::ops::Range;
 
@@ -14,7 +14,7 @@ const MAX_SLICE: usize = 1 << 16;
 const ALIGNMENT: usize = 16;
 /// A population is split only into slices that take at least this long a step.
 const MIN_SLICE_NS: f64 = 150.0;
-/// A worker must have this much to do between two meetings for a meeting to be worth its time.
+/// A worker needs this much work between two exchanges of spikes to repay the cost of an exchange.
 const MIN_EPOCH_NS: f64 = 400.0;
 
 // A rough model of the cost of a step. It decides speed, never results.
@@ -46,7 +46,7 @@ fn costs_ns(plan: &Plan) -> Vec<f64> {
         .collect()
 }
 
-/// The workers that this rank's part is worth.
+/// The number of workers for this rank. `chip_ns` is the cost of emulating the chip for one step.
 pub(crate) fn worker_count(program: &Program, chip_ns: f64) -> usize {
     let (rank, meetings) = (program.rank, program.plan.stages as f64 / program.epoch as f64);
     let step_ns = (costs_ns(&program.plan).iter().sum::<f64>() + chip_ns) / rank.count() as f64;

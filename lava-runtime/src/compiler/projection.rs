@@ -27,6 +27,7 @@ lava_core::neuron! {
     }
 }
 
+/// A connection process while it is being lowered. Its source channel and its projections are filled in as it is wired.
 pub(super) struct ConnectionPlan<'a> {
     process: usize,
     model: &'a SynapseModel,
@@ -37,7 +38,8 @@ pub(super) struct ConnectionPlan<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    /// Makes a connection's wiring, which is only a recipe, and estimates any process's bytes of memory.
+    /// Returns an estimate of the bytes that a process needs. For a connection it also creates the `Wiring`, which
+    /// makes no synapses yet.
     pub(super) fn prepare(&mut self, process: usize, choice: &Selected<'a>, seed: u64) -> Result<f64> {
         let (graph, name) = (self.graph, &self.graph.processes[process].name);
         let size_of = |port: usize| graph.ports[port].shape.size() as f64;
@@ -212,7 +214,8 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// The channel on which the host hears the output of a connection, computed as for its first target.
+    /// Adds a `Tap` for the connection whose output is `port`, and returns the channel on which the host hears it. The
+    /// tap uses the precision and resolution of the connection's first target, if there is one.
     pub(super) fn tap(&mut self, port: usize) -> Result<u32> {
         let connection = &self.connections[&port];
         let (precision, frac) =
@@ -255,7 +258,7 @@ impl<'a> Lowering<'a> {
         }
         for port in self.connection_ports() {
             if self.connections[&port].projections.is_empty() {
-                // It reaches nothing, but its Vars still need a place.
+                // The connection reaches nothing, but its Vars still need a projection to hold them.
                 self.tap(port)?;
             }
             let ConnectionPlan { process, model, adjustable, ref projections, .. } = self.connections[&port];

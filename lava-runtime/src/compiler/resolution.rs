@@ -7,9 +7,10 @@ use lava_core::internal::plan::Population;
 use super::fields::TOLERATED_SHIFT;
 use super::specimen::{Drift, Specimens};
 
-/// Rounding errors pile up for as many steps as the time constant lasts. This many bits should be left above them.
+/// Rounding errors pile up for as many steps as the time constant lasts. A format should have this many bits more than
+/// that error takes up.
 const SPARE_BITS: i32 = 11;
-/// Narrow formats are chosen on purpose, and get this many steps whatever their bits.
+/// A time constant of up to this many steps is accepted in any format, since narrow formats are chosen on purpose.
 const LEAST_STEPS: f64 = 128.0;
 
 /// At most one warning for each state field.

@@ -109,7 +109,8 @@ fn choose<'a>(
     Err(missing(format!("{tag}on {wanted} in {}", precision_on(wanted)), cure))
 }
 
-/// What the nearest hierarchical parents say. A child that cannot follow them is no error.
+/// The choices that a process inherits from its parents, of which the nearest wins. It is no error if the process
+/// cannot follow them.
 fn inherited(config: &RunConfig, name: &str) -> ProcessConfig {
     let parents = name.rmatch_indices('/').filter_map(|(end, _)| config.process.get(&name[..end]));
     parents.fold(ProcessConfig::default(), |near, far| ProcessConfig {

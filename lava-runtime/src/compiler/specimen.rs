@@ -4,9 +4,10 @@ use lava_core::internal::base::{Column, SortSeldom};
 use lava_core::internal::kernel::{Block, Part, Tick, Vectors};
 use lava_core::internal::plan::Population;
 
-/// Two probes of a field that agree within this share show that it decays at one rate, wherever it stands.
+/// If the losses measured after two different nudges of a field agree within this share, it is taken to decay at one
+/// rate whatever its value.
 const LINEARITY: f64 = 0.05;
-/// A smaller loss in a step is rounding in the probe itself.
+/// A measured loss below this is only rounding error, and counts as 0.
 const LEAST_LOSS: f64 = 1e-10;
 
 /// The first neuron, and those with the least and the greatest value of each parameter.
@@ -16,11 +17,12 @@ pub(crate) struct Specimens {
     part: Part,
 }
 
-/// What a step without input does to one state field of one neuron, from its first value.
+/// What a step without input does to one state field of one neuron, from its initial value.
 pub(crate) struct Drift {
     pub(crate) start: f64,
     pub(crate) change: f64,
-    /// The share of its distance from rest that it loses; `None` if that depends on the distance.
+    /// The share of its distance from rest that the field loses in a step; `None` if that share depends on the
+    /// distance.
     pub(crate) loss: Option<f64>,
 }
 
@@ -62,7 +64,8 @@ impl Specimens {
         (0..self.population.size).map(drift).collect()
     }
 
-    /// Whether `rate`, in spikes a step, is at least `share` of what the strongest input can make them fire.
+    /// Whether `rate`, in spikes a step, is at least `share` of the rate at which the specimens fire under the
+    /// strongest input.
     pub(crate) fn is_near_highest_rate(&mut self, rate: f64, share: f64) -> bool {
         let inputs = self.population.formats.inputs.len();
         let mut shortest = vec![if inputs == 0 { 1.0 } else { f64::INFINITY }; self.population.size];

@@ -1,4 +1,4 @@
-//! Finds the weights that storing changes much, or that do not suit their port or their bounds.
+//! Finds the weights that change noticeably when they are stored, or that do not suit their port or their bounds.
 
 use lava_core::Result;
 use lava_core::internal::plan::{Plan, Projection};
@@ -7,7 +7,7 @@ use lava_core::neuron::InputSign;
 use super::fields::TOLERATED_SHIFT;
 use super::wiring::fold_weights;
 
-/// The weights that have one fault, and the largest of them with what storing makes of it.
+/// The number of weights that have one kind of fault, and the largest of them, as given and as stored.
 #[derive(Clone, Copy, Default)]
 struct Cases {
     count: u64,

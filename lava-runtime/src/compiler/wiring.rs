@@ -12,7 +12,7 @@ use lava_core::model::{Synapse, Wiring, WiringSummary};
 
 use crate::system::guarded;
 
-/// The targets that one task of a pass visits.
+/// The number of consecutive targets, or *band*, that one parallel task visits.
 const BAND: usize = 8192;
 
 /// A wiring whose targets are rearranged by a view.
@@ -127,7 +127,8 @@ pub(crate) fn list(plan: &Plan, projection: usize) -> Result<Vec<(usize, Synapse
     Ok(synapses)
 }
 
-/// Tallies each weight that a projection stores, as given and as held, in one or more parts.
+/// Calls `note` with each weight of a projection, as given and as stored, and returns the tallies of the parallel
+/// parts. A weight that all synapses share, or a tap of a convolution's kernel, is noted only once.
 pub fn fold_weights<T: Default + Send>(
     plan: &Plan,
     projection: usize,

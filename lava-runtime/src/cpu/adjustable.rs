@@ -1,4 +1,5 @@
-//! Synapses that can change. A spike takes the weight that they have when it is sent, so the weights wait here.
+//! Synapses that can change. A spike carries the weight that its synapse has when it is sent, so what waits out the
+//! delay here is the weighted input, not a reference to the synapses as in `delivery`.
 
 use std::ops::Range;
 
@@ -15,7 +16,7 @@ pub(super) struct Table<T> {
     source: u32,
     /// The slice's neurons.
     neurons: Range<usize>,
-    /// A row of the slice's neurons for each step to come.
+    /// A ring buffer of input on its way, with a row of the slice's neurons for each step to come.
     waiting: Vec<T>,
 }
 
@@ -54,7 +55,7 @@ impl<T: Scalar> Table<T> {
         self.waiting.fill(T::default());
     }
 
-    /// `step` comes next.
+    /// `step` is the next step to run.
     pub(super) fn save(&self, snapshot: &mut Snapshot, step: u64) {
         self.synapses.save(snapshot);
         let (key, [rows, size]) = self.synapses.waiting_array();
@@ -107,7 +108,7 @@ impl<T: Scalar> Sink for Ring<'_, T> {
     }
 }
 
-/// Hands on the spikes of an epoch and learns from them. Running it returns the saturations.
+/// Sends the spikes of an epoch through a table and learns from them. Running it returns the number of saturations.
 pub(super) struct StepTable<'a, T> {
     pub(super) table: &'a mut Table<T>,
     pub(super) steps: Range<u64>,

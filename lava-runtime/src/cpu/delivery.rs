@@ -14,11 +14,13 @@ use super::storage::{Group, Storage};
 /// How many groups ahead to prefetch.
 const LOOKAHEAD: usize = 6;
 
+/// One spike's group of synapses, queued for the step in which it arrives.
 #[derive(Clone, Copy)]
 struct Due {
     group: Group,
     storage: u32,
-    /// The step of the spike, in 32 bits. With `storage`, it tells which groups are summed before they are scaled.
+    /// The low 32 bits of the step of the spike. Under a coding that is not linear, groups with the same `sent` and
+    /// `storage` are summed before they are scaled.
     sent: u32,
     payload: f64,
 }
@@ -30,9 +32,9 @@ pub(super) struct Delivery<T> {
     /// more of its array in the first-level cache.
     queues: Vec<Vec<Due>>,
     inputs: usize,
-    /// One less than the steps that have queues, which are a power of two.
+    /// The queues form a ring over a number of steps that is a power of two. This is that number less one.
     mask: usize,
-    /// For codings that are not linear.
+    /// Scratch space for each target's sum before it is rounded. It is empty if every coding is linear.
     sums: Vec<f64>,
     pub(super) saturations: u64,
 }
@@ -66,7 +68,7 @@ impl<T: Scalar> Delivery<T> {
                     if arrival >= from {
                         let queue =
                             &mut self.queues[(arrival as usize & mask) * self.inputs + synapses.input];
-                        // Delivery cannot look ahead to the first groups of a queue.
+                        // `deliver` prefetches `LOOKAHEAD` groups ahead, which misses the first groups of a queue.
                         if queue.len() < LOOKAHEAD {
                             synapses.prefetch(group);
                         }
@@ -122,7 +124,7 @@ impl<T: Scalar> Vectorised for Deliver<'_, T> {
 
 #[inline(always)]
 fn deliver<T: Scalar>(queue: &[Due], storages: &[Storage<T>], arrays: &mut [T], sums: &mut [f64]) {
-    // Where the groups start whose sums are being gathered, and their synapses so far.
+    // `gathering` is the index of the first group in the current `sums`, and `gathered` counts the synapses in them.
     let (mut gathering, mut gathered) = (0, 0);
     for (place, due) in queue.iter().enumerate() {
         if let Some(ahead) = queue.get(place + LOOKAHEAD) {
@@ -149,7 +151,8 @@ fn deliver<T: Scalar>(queue: &[Due], storages: &[Storage<T>], arrays: &mut [T], 
     }
 }
 
-/// Rounds `sums` into `input` and clears them. It looks only at the targets of the `touched` groups, if those are given.
+/// Rounds `sums` into `input` and clears them. It looks only at the targets of the `touched` groups, if those are
+/// given.
 #[inline(always)]
 fn deposit<T: Scalar>(storage: &Storage<T>, touched: Option<&[Due]>, sums: &mut [f64], input: &mut [T]) {
     let (coding, targets) = (storage.coding, input.len());

@@ -7,17 +7,18 @@ use lava_core::internal::trace::Op;
 
 use crate::compiler::Share;
 
-/// Above this size, a run of its own costs a population less than having its parameters spelled out for each neuron.
+/// Populations up to this size are packed into a shared run, which stores their parameters for each neuron. For a
+/// larger one, a run of its own is cheaper.
 const MAX_PACKED: usize = 32;
 /// A joined slice should stay well inside the second-level cache. With its padding it must stay below 2^16 places.
 const MAX_JOINED: usize = 4096;
-/// The unfilled slices that a population is tried against, which keeps the search linear.
+/// The most unfilled slices that a population is tried against, which keeps the search linear.
 const MAX_OPEN: usize = 16;
 
 /// The runs of a slice. Each is one share, or several small populations with no padding between them.
 pub(super) type Runs<'a> = Vec<Vec<&'a Share>>;
 
-/// A slice that more populations may join, with the last that did and its size so far.
+/// A slice that more populations may join, with the population that joined last and the slice's size so far.
 struct Open {
     slice: usize,
     last: usize,
@@ -26,7 +27,7 @@ struct Open {
 
 /// The runs of each slice, in the order of the plan. `incoming` lists the projections into each population.
 pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>]) -> Vec<Runs<'a>> {
-    // Random numbers are drawn by run.
+    // A run has one stream of random numbers, so a population that draws any needs a run of its own.
     let packs = |share: &Share| {
         let population = &plan.populations[share.population];
         share.neurons.len() == population.size
@@ -36,7 +37,8 @@ pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>
     let (mut slices, mut open): (Vec<Runs>, Vec<Open>) = Default::default();
     for share in shares {
         let (population, size) = (&plan.populations[share.population], share.neurons.len().max(8));
-        // Formats, saturations and the rest are kept by slice.
+        // A slice has one set of formats, one count of saturations, and tables and direct input for one population
+        // only.
         let may_join = size < MAX_JOINED
             && population.precision != Precision::Fixed
             && population.direct.is_empty()
@@ -67,7 +69,7 @@ pub(super) fn group<'a>(plan: &Plan, shares: &'a [Share], incoming: &[Vec<usize>
     slices
 }
 
-/// One population with the neurons of all these, in order.
+/// One population with the neurons of all `shares`, in order.
 pub(super) fn packed(plan: &Plan, shares: &[&Share]) -> Population {
     let members: Vec<&Population> = shares.iter().map(|share| &plan.populations[share.population]).collect();
     let join = |columns: fn(&Population) -> &[Column]| {

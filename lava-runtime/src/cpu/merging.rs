@@ -9,9 +9,10 @@ use lava_core::internal::plan::Plan;
 
 use super::storage::{Group, Lists, Storage};
 
-/// Merging holds the synapses twice for a moment, and gains little on long rows.
+/// The most synapses that are merged. Merging holds them twice for a moment, and gains little on long rows.
 const MAX_MERGED: u64 = 1 << 23;
-/// Up to this many synapses, weights that differ only between connections are spelled out so that groups can merge.
+/// Up to this many synapses, a weight that a whole connection shares is stored for each synapse, so that groups of
+/// connections with different weights can merge.
 const MAX_SPELLED_OUT: u64 = 1 << 15;
 
 /// The synapses of one projection onto the population that starts at place `at` of the slice.
@@ -24,7 +25,8 @@ pub(super) struct Piece<T> {
 /// What pieces must share to be merged. Storages come in this order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Likeness {
-    /// The nth projections from a source into each population share no neuron, so their order does not matter.
+    /// How many earlier projections join the same source to the same population. Pieces with equal `nth` reach
+    /// different populations, so merging them changes no neuron's order of input.
     nth: usize,
     source: u32,
     input: usize,
@@ -66,7 +68,7 @@ pub(super) fn merge<T: Scalar>(plan: &Plan, pieces: Vec<Piece<T>>, places: usize
 }
 
 fn lists<T: Scalar>(set: &[Piece<T>], sources: usize, spells_out: bool) -> Lists<T> {
-    // Place n of the weights holds the one that piece n's groups share, if they do.
+    // `weights[n]` holds the weight that all synapses of piece n share, if they share one.
     let weights =
         set.iter().map(|piece| piece.storage.weights.first().copied().unwrap_or_default()).collect();
     let (mut lists, mut row) = (Lists { weights, starts: vec![0], ..Lists::default() }, Vec::new());

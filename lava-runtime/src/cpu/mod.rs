@@ -1,4 +1,5 @@
-//! The CPU backend: slices of populations, each stored with the synapses that end in it.
+//! The CPU backend: slices of populations, each stored with the synapses that end in it. *Fixed* synapses are those
+//! whose weights cannot change, in any precision.
 //!
 //! It uses `system` and `compiler`. Only a slice's own worker writes to it, and each neuron sums its spikes in the
 //! order in which they were sent, so the way in which populations are sliced changes no bit.
@@ -23,8 +24,9 @@ use crate::compiler::Share;
 use fusion::Runs;
 use slice::{AnySlice, Slice};
 
-/// In spikes: the fewest in an epoch that are worth prefetching for, and how far ahead to do so.
+/// The fewest spikes in an epoch that are worth prefetching for.
 const MIN_PREFETCHED: usize = 8;
+/// How many spikes ahead to prefetch.
 const PREFETCH_LEAD: usize = 16;
 
 /// One worker's slices.
@@ -34,7 +36,8 @@ pub(crate) struct CpuShard {
     /// The slices of each stage and of each population.
     by_stage: Vec<Vec<usize>>,
     by_population: Vec<Vec<usize>>,
-    /// By slice. Only floating-point slices have more than one, and those never saturate.
+    /// The first population of each slice, which is charged with the slice's saturations. Only floating-point slices
+    /// have more than one population, and those never saturate.
     first_populations: Vec<usize>,
     /// For each channel, the slices that have fixed synapses from it, each with the storage that holds those.
     listeners: Vec<Vec<(u32, u32)>>,
@@ -94,7 +97,7 @@ impl CpuShard {
     /// Queues the fixed synapses of `events`, leaving out what would arrive before step `from`.
     #[inline(always)]
     fn enqueue(&mut self, events: &[Event], from: u64) {
-        // The events whose rows have been asked for, and those that have been queued.
+        // `asked` counts the events whose rows have been prefetched, and `done` those that have been queued.
         let (mut asked, mut done) = (if events.len() < MIN_PREFETCHED { events.len() } else { 0 }, 0);
         while done < events.len() {
             while asked < events.len().min(done + PREFETCH_LEAD) {
@@ -131,7 +134,8 @@ fn first_batch(events: &[Event]) -> &[Event] {
 impl Shard for CpuShard {
     #[inline]
     fn advance(&mut self, stage: usize, steps: Range<u64>, heard: &[Event], out: &mut Outbox) -> Result<()> {
-        // A slice takes all the steps of the epoch while it is in the cache. All do, even if one is no longer finite.
+        // A slice runs all the steps of the epoch while it is in the cache. Every slice runs, even if the state of an
+        // earlier one is no longer finite.
         let mut outcome = Ok(());
         for &slice in &self.by_stage[stage] {
             if let Err(error) = self.slices[slice].advance(steps.clone(), heard, &mut out.events) {

@@ -19,8 +19,8 @@ use super::storage::Storage;
 use crate::compiler::Share;
 use crate::system::guarded;
 
-/// The steps between two sweeps for denormal and non-finite state. Sweeps fall on fixed steps, so they change
-/// the same numbers however a run is cut.
+/// The steps between two sweeps for denormal and non-finite state. Sweeps fall on fixed steps, so the results do not
+/// depend on how a simulation is divided into runs.
 const SWEEP_INTERVAL: u64 = 64;
 
 /// A `Slice` of any precision. The methods are those of `Shard`, for one slice.
@@ -54,12 +54,13 @@ pub(super) struct Slice<T> {
     direct: Vec<(usize, u32)>,
     tables: Vec<Table<T>>,
     plan: Arc<Plan>,
-    /// In the order of the plan. Several have neither tables nor direct input.
+    /// The populations, in the order of the plan. A slice with more than one has neither tables nor direct input.
     members: Vec<Member>,
     /// The members of each run of the block.
     runs: Vec<Range<usize>>,
 }
 
+/// One population's share of a slice, with the channel of its spikes.
 struct Member {
     population: usize,
     output: u32,

@@ -139,7 +139,8 @@ impl<T: Scalar> Storage<T> {
         self.weights.shrink_to_fit();
         prefer_huge(&self.targets);
         prefer_huge(&self.weights);
-        // Without the table of starts, a spike waits for memory once instead of twice.
+        // If each source has at most one group and at least half have one, the groups are indexed directly. A spike
+        // then waits for memory once instead of twice.
         if 2 * groups.len() + 1 >= starts.len() && starts.windows(2).all(|row| row[1] - row[0] <= 1) {
             let single =
                 |row: &[u32]| if row[0] == row[1] { Group::default() } else { groups[row[0] as usize] };
@@ -194,7 +195,7 @@ impl<T: Scalar> Storage<T> {
         self.neurons.len()
     }
 
-    /// Asks for the start of a group's targets. The processor's own prefetcher takes over from there.
+    /// Prefetches the start of a group's targets. The processor's own prefetcher takes over from there.
     #[inline(always)]
     pub(super) fn prefetch(&self, group: Group) {
         if !group.dense {
@@ -202,7 +203,7 @@ impl<T: Scalar> Storage<T> {
         }
     }
 
-    /// Asks for the groups of a source.
+    /// Prefetches the groups of a source.
     #[inline(always)]
     pub(super) fn prefetch_row(&self, source: usize) {
         match &self.rows {
@@ -252,7 +253,7 @@ impl<T: Scalar> Storage<T> {
     }
 }
 
-/// Asks for three cache lines.
+/// Prefetches three cache lines from `address` on.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 fn prefetch<T>(address: *const T) {

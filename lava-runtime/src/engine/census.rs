@@ -1,4 +1,4 @@
-//! What was really wired, over all workers and ranks.
+//! Counts the synapses that were actually made, over all workers and ranks.
 
 use std::collections::HashSet;
 

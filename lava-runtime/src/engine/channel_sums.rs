@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lava_core::internal::network::ABSENT;
 use lava_core::internal::plan::{Event, Plan};
 
+/// A link as seen from the channel that it reads: the summed channel that it feeds, and how.
 struct Branch {
     channel: u32,
     stage: usize,
@@ -15,7 +16,7 @@ struct Branch {
 pub(super) struct ChannelSums {
     /// For each channel, those that it is a term of.
     branches: Vec<Vec<Branch>>,
-    /// Whether any channel is complete after each stage.
+    /// By stage, whether it completes any summed channel.
     busy: Vec<bool>,
 }
 
@@ -51,7 +52,8 @@ impl ChannelSums {
                     self.branches[event.channel as usize].iter().filter(|branch| branch.stage == stage)
                 {
                     let index = branch.map.as_ref().map_or(event.index, |map| map[event.index as usize]);
-                    // Where nothing meets, the several spikes of one element stay apart.
+                    // If no two links reach the same element, nothing is summed, so several spikes of one element stay
+                    // separate events.
                     let list = if branch.merges { &mut *terms } else { &mut *events };
                     list.extend((index != ABSENT).then_some(Event {
                         channel: branch.channel,

@@ -34,7 +34,8 @@ impl Chip {
         shards.into_iter().map(|shard| Box::new(shard) as Box<dyn Shard>).collect()
     }
 
-    /// Makes room for `writes` between runs, or fails having changed nothing.
+    /// Between runs, makes room on the cores for each parameter to which `writes` gives a value for every neuron. If
+    /// there is no room, it fails having changed nothing.
     pub(crate) fn prepare_writes(&mut self, writes: &[(Slot, Column)]) -> Result<()> {
         let mut varying: Vec<(usize, Vec<usize>)> = Vec::new();
         for write in writes {

@@ -12,17 +12,17 @@ use crate::compiler::Specimens;
 use crate::ranks::Purpose;
 use crate::system::guarded;
 
-/// Explicit methods turn unstable where the step times the fastest rate is 2. The rate comes from samples, which can
-/// miss a quarter of a lone peak, but little of one that steady input keeps up.
+/// A warning is given if the step times the fastest rate reaches these. Explicit methods turn unstable at 2. The rate
+/// comes from samples, which can miss a quarter of a lone peak, but little of one that steady input keeps up.
 const UNSTABLE: f64 = 1.5;
 const UNSTABLE_UNDER_STEADY_INPUT: f64 = 1.9;
 /// A shorter run says nothing of a population's activity.
 const LEAST_STEPS: u64 = 10;
-/// A rate within this share of the highest possible one counts as that.
+/// A rate of at least this share of the highest possible rate counts as the highest.
 const NEAR_HIGHEST: f64 = 0.9;
 /// No refractory period is taken to be longer, in steps.
 const LONGEST_REST: f64 = 1e5;
-/// What an integer rule holds of a third factor or a reward.
+/// The greatest magnitude of a third factor or a reward that an integer rule can hold.
 const MOST_REWARD: f64 = 128.0;
 
 const IF_MEANT: &str = "or if that is meant, say `any_rate = true` (in Rust, `Network::allow_any_rate`)";

@@ -61,7 +61,8 @@ impl Packet {
 pub(super) struct Abandoned;
 
 pub(super) trait Exchange {
-    /// Waits for all participants, and replaces `packet` by the sum of theirs in the order of the participants.
+    /// Waits for all participants, and replaces `packet` by all their packets appended in the order of the
+    /// participants.
     fn exchange(&mut self, packet: &mut Packet) -> Result<(), Abandoned>;
 }
 
@@ -128,7 +129,7 @@ impl Barrier {
         self.wake();
     }
 
-    /// Wakes those who parked before they could see what this thread has stored.
+    /// Wakes the threads that parked before they could see what this thread has stored.
     #[inline]
     fn wake(&self) {
         fence(SeqCst);
@@ -176,8 +177,8 @@ impl Exchange for Participant {
         let own = &barrier.mailboxes[self.place][side];
         let has_more = packet.has_more();
         if own.inline.write(&mut packet.outbox.events, has_more) {
-            // SAFETY: only this participant writes this mailbox. Others last read it in the round before the last, and each has
-            // since sent its packet for the last round, which this participant waited for.
+            // SAFETY: only this participant writes this mailbox. Others last read it in the round before the last, and
+            // each has since sent its packet for the last round, which this participant waited for.
             let sent = unsafe { &mut *own.packet.get() };
             sent.clear();
             sent.append(packet);
@@ -196,8 +197,8 @@ impl Exchange for Participant {
                 packet.append(unsafe { &*mailboxes[side].packet.get() });
             }
         }
-        // Only now, since it waits for the stores above. Some participant always gets here: parking is sequentially
-        // consistent, so the last that would park sees that all have come.
+        // Waking comes last because its fence has to wait for the stores above. This cannot deadlock: parking is
+        // sequentially consistent, so the last participant that would park sees that all have come, and gets here.
         barrier.wake();
         Ok(())
     }

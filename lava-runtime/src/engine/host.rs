@@ -1,4 +1,4 @@
-//! The first worker's extra duties: host processes, and the parameters as the user knows them.
+//! The first worker's extra duties: it runs the host processes, and keeps the current parameters in user units.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -43,7 +43,7 @@ pub(crate) struct Change {
     /// What the shards must be told.
     pub(crate) writes: Vec<(Slot, Column)>,
     pub(crate) warnings: Vec<String>,
-    /// The new values of a host process's Var, with the process and the place.
+    /// For a host process's Var: the index of the process, the Var's index within it, and the new values.
     own: Option<(usize, usize, Column)>,
 }
 
@@ -88,7 +88,7 @@ impl Host {
                 }
                 process
                     .call(&self.program, &self.heartbeat, plan, step, |io, model| io.run_step(model, step))?;
-                // Every rank steps its own copy, and the first speaks for them all.
+                // Every rank steps its own copy, so only the first rank sends the output.
                 for (output, &(_, channel)) in
                     process.io.outputs.iter_mut().zip(&plan.outputs).filter(|_| self.program.rank.is_first())
                 {
@@ -217,7 +217,7 @@ impl Host {
         }
     }
 
-    /// Makes the part of a change that is not the shards'.
+    /// Applies the part of a change that concerns the host. The caller passes `change.writes` to the shards.
     pub(crate) fn apply(&mut self, change: &Change) {
         for (slot, column) in &change.writes {
             if let Slot::Param { population, field } = *slot {

@@ -8,12 +8,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use lava_core::internal::plan::Event;
 
-/// With the round's number and the two words before them, these fill four cache lines.
+/// This many events, the round's number, `heading` and `first_step` together fill four cache lines.
 const CAPACITY: usize = 29;
 const CHANNEL_BITS: u32 = 24;
 const STEP_BITS: u32 = 8;
 
-/// The number of the round orders writing and reading, so the words themselves need no ordering.
+/// The release and acquire of the mailbox's round number order all writes before all reads, so these words can be
+/// accessed with relaxed ordering.
 #[derive(Default)]
 #[repr(C)]
 pub(super) struct InlineEvents {
@@ -25,8 +26,8 @@ pub(super) struct InlineEvents {
 }
 
 impl InlineEvents {
-    /// Takes all of `events` out if they fit, and otherwise none. Returns whether anything is left to be sent in a
-    /// packet, which is so anyway if `has_more`.
+    /// Moves all of `events` in here if they fit, and otherwise none. Returns whether a packet must be sent as well,
+    /// because events are left or `has_more` is set.
     #[inline(always)]
     pub(super) fn write(&self, events: &mut Vec<Event>, has_more: bool) -> bool {
         let first_step = events.iter().take(CAPACITY).map(|event| event.step).min().unwrap_or(0);
@@ -47,7 +48,7 @@ impl InlineEvents {
         has_packet
     }
 
-    /// Appends its events, and returns what `write` did.
+    /// Appends the stored events to `events`, and returns whether there is a packet to read as well.
     #[inline(always)]
     pub(super) fn read(&self, events: &mut Vec<Event>) -> bool {
         let (heading, first_step) = (self.heading.load(Relaxed), self.first_step.load(Relaxed));

@@ -1,8 +1,12 @@
-//! Runs a program: the workers that hold the network's state, the threads that step them, and the records that they make.
+//! Runs a program: the workers that hold the network's state, the threads that step them, and the records that they
+//! make.
 //!
-//! A *worker* is one share of the network, and a *step loop* is one thread running some workers. The first worker is the
-//! *lead*, which also runs the host models. This folder uses every folder up to `cpu`, and both backends through `Shard`.
-//! The number of workers, threads and ranks changes no result.
+//! A *worker* is one share of the network, and a *step loop* is one thread running some workers. The first worker is
+//! the *lead*, which also runs the host models. A run is cut into *stretches* of some milliseconds, after each of which
+//! the engine files the records and chooses whether to use threads.
+//!
+//! This folder may use every folder up to `cpu`, and steps both backends through `Shard`. The number of workers,
+//! threads and ranks changes no result.
 
 mod census;
 mod channel_sums;
@@ -44,9 +48,10 @@ use worker::{Lead, Worker};
 
 pub(crate) struct Engine {
     pub(crate) program: Arc<Program>,
-    /// Empty once a blocked process has taken them with it.
+    /// Empty after a host process has blocked, since the workers are then given up along with its thread.
     pub(crate) workers: Vec<Worker>,
-    /// If the network has a serial copy: that copy while the split workers run, and those while it runs.
+    /// The workers that are not in use, if the network has a `serial_copy`: that copy's one worker while threads run,
+    /// and the threads' workers while the copy runs.
     spare: Vec<Worker>,
     /// The most threads that a run uses.
     pub(crate) threads: usize,
@@ -61,16 +66,18 @@ pub(crate) struct Engine {
     pub(crate) warnings: Vec<String>,
     /// By population.
     pub(crate) saturations: Vec<u64>,
-    /// The shards' own counts of those, which know nothing of checkpoints.
+    /// By population, the shards' own count of saturations when it was last read. Loading a checkpoint does not set
+    /// those counts, so only their increase is added to `saturations`.
     counted: Vec<u64>,
     pub(crate) synapses: u64,
     /// By projection.
     pub(crate) censuses: Vec<Census>,
-    /// By projection, the step before which the history does not hold its spikes in flight, since a checkpoint did not.
+    /// By projection, the first step from which the lead's history holds all its spikes in flight. It is 0 unless a
+    /// checkpoint has been loaded.
     pub(crate) history_starts: Vec<u64>,
     /// The steps that this engine has run itself, not counting a checkpoint's.
     steps_run: u64,
-    /// By population, the most that other ranks have reported.
+    /// By population, the greatest stiffness, in 1/ms, that any rank has reported.
     stiffness_of_ranks: Vec<f64>,
     shared: Arc<Shared>,
     pool: Pool,
@@ -169,7 +176,7 @@ impl Engine {
             Ok(_) => {}
             Err(error) => {
                 (self.ended, self.has_failed) = (Some(error.to_string()), true);
-                // For good, so that a process that was left blocked on a channel gives up.
+                // The flag is never cleared again, so that a host process that was left waiting for input gives up.
                 self.shared.pause.store(true, Ordering::Relaxed);
                 return Err(error);
             }

@@ -97,7 +97,8 @@ pub(crate) struct Traffic {
     pub(crate) events: u64,
     /// The events that followed another of the same element and step.
     pub(crate) repeats: u64,
-    /// By how much the whole payloads above 1 exceeded it, in all.
+    /// The sum of `payload - 1` over all whole-number payloads above 1: the spikes that a connection loses if it counts
+    /// every payload as 1.
     pub(crate) surplus: f64,
     /// The greatest size of a payload other than 1.
     pub(crate) largest: f64,

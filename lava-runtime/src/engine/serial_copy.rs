@@ -21,7 +21,8 @@ const MAX_DELAY: u64 = 256;
 /// The one worker that can stand in for all, if the network allows it; otherwise none.
 pub(super) fn build(program: &Program, censuses: &[Census]) -> Result<Vec<Worker>> {
     let plan = &program.plan;
-    // Only the state of neurons and the spikes in flight are moved, and only between runs do parameters reach both.
+    // `move_state` carries over only the state of neurons and the spikes in flight. Parameters reach both builds only
+    // if they are set between runs.
     let is_simple = plan.populations.iter().all(|population| {
         population.backend == Backend::Cpu
             && population.precision != Precision::Fixed

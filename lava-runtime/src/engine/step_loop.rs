@@ -1,8 +1,8 @@
 //! The step loop, as one thread runs it for one or more workers.
 //!
-//! It goes by *epochs*: runs of steps that are no longer than the shortest delay, so that no spike sent in an epoch is
-//! needed within it. In each, the workers advance their neurons, the loops exchange what fired, and each worker queues
-//! the spikes that reach its own synapses.
+//! It goes by *epochs*: series of steps that are at most one step longer than the shortest delay, so that no spike sent
+//! over a synapse in an epoch arrives within it. In each, the workers advance their neurons, the loops exchange what
+//! fired, and each worker queues the spikes that reach its own synapses.
 
 use std::ops::Range;
 use std::sync::Arc;

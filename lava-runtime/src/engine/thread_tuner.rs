@@ -1,15 +1,16 @@
 //! Chooses, as a run goes, whether the workers get a thread each or share one.
 //!
-//! Threads lose when the network is quieter than was assumed, or when other programs hold the cores, since every
-//! round then waits for whichever thread is not running. The choice changes speed only.
+//! Threads are slower when the network is quieter than was assumed, or when other programs hold the cores, since every
+//! round then waits for whichever thread is not running. So the tuner now and then times a short *trial* of the mode
+//! that is not in use. The choice changes speed only.
 
 use std::sync::OnceLock;
 use std::time::Duration;
 
-/// The length of a stretch in the mode that is winning, and of a trial of the other.
+/// The length of a stretch in the current mode. `TRIAL` is that of a trial of the other mode.
 const STRETCH: Duration = Duration::from_millis(10);
 const TRIAL: Duration = Duration::from_millis(1);
-/// The bounds on the stretches between two trials. The gap doubles each time that a trial loses.
+/// The least and the most stretches between two trials. The gap doubles each time that a trial is the slower.
 const GAPS: (u32, u32) = (2, 64);
 
 /// How many runs that are shorter than a trial count as one stretch.
@@ -27,14 +28,14 @@ pub(super) struct ThreadTuner {
 }
 
 impl ThreadTuner {
-    /// It starts on one thread, for only a moment if there are cores to spare.
+    /// Starts on one thread, and tries threads after the first stretch if there are cores to spare.
     pub(super) fn new() -> Self {
         Self { threaded: false, current: None, other: None, gap: 1, passed: 0, in_trial: false }
     }
 
-    /// Whether to use threads for the next stretch, and how long it should be. A trial of threads on a machine that
-    /// `is_crowded` is likely to be lost and slow to end, so it waits as long as any may. `steps` are
-    /// those left of the run.
+    /// Whether to use threads for the next stretch, and how long it should be. `steps` is what remains of the run. On a
+    /// machine that `is_crowded`, a trial of threads is likely to fail and slow to end, so it is put off until the
+    /// longest gap has passed.
     pub(super) fn next(&mut self, steps: u64, is_crowded: impl FnOnce() -> bool) -> (bool, Duration) {
         // Changing modes costs more than a very short run.
         let is_long = self.current.is_some_and(|cost| cost * steps as f64 >= TRIAL.as_secs_f64());
@@ -58,17 +59,21 @@ impl ThreadTuner {
         (self.gap, self.passed) = ((self.gap * 2).min(GAPS.1), 0);
         if self.current.is_some_and(|current| cost < current) {
             std::mem::swap(&mut self.current, &mut self.other);
-            // A short trial can be won by luck. Threads are checked against it in every stretch; one thread is not.
+            // A short trial can be won by luck. After a switch to one thread, only a new trial can show that, so it
+            // comes soon. Threads are compared with the cost of one thread in every stretch, so their next trial can
+            // wait.
             self.gap = if self.threaded { GAPS.0 } else { self.gap.max(4 * GAPS.0) };
             self.threaded = !self.threaded;
         }
     }
 }
 
-/// Whether the machine has fewer idle processors than `threads`, counting the caller's. Only Linux tells.
+/// Whether the machine has fewer idle processors than `threads`, counting the caller's as idle. It is always false on
+/// systems other than Linux.
 pub(super) fn is_crowded(threads: usize) -> bool {
     static PROCESSORS: OnceLock<Option<usize>> = OnceLock::new();
-    // As in `0-7` and `0.20 0.18 0.12 1/80 11206`. Both are of the whole machine, also inside a container.
+    // The two files read like `0-7` and `0.20 0.18 0.12 1/80 11206`, where the 1 counts the running threads. Both
+    // describe the whole machine, even inside a container.
     let read = |path: &str| std::fs::read_to_string(path).ok();
     let processors = PROCESSORS.get_or_init(|| {
         let last: usize =

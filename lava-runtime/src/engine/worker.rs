@@ -12,10 +12,11 @@ use crate::cpu::CpuShard;
 pub(crate) struct Worker {
     pub(crate) cpu: CpuShard,
     pub(crate) chip: Option<Box<dyn Shard>>,
-    /// The first worker has it.
+    /// `Some` for the first worker only.
     pub(crate) lead: Option<Lead>,
 }
 
+/// What only the first worker holds.
 pub(crate) struct Lead {
     pub(crate) host: Host,
     /// The events that may still be on their way, for checkpoints, and those not yet recorded.

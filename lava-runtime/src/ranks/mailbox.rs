@@ -11,7 +11,8 @@ const LEAST_ROOM: usize = 16;
 const MOST_RECEIVED: usize = 1 << 27;
 
 pub(super) struct Mailbox {
-    /// The words that each rank sends first. It follows the longest recent message, alike on all ranks.
+    /// The number of words that each rank sends in the first collective of a meeting. It follows the longest recent
+    /// message, and is the same on all ranks.
     room: usize,
     /// The most words that one collective may deliver, from all ranks together.
     most_received: usize,
@@ -24,7 +25,8 @@ impl Mailbox {
         Self { room: LEAST_ROOM, most_received: MOST_RECEIVED, sent: Vec::new(), received: Vec::new() }
     }
 
-    /// Hands `each` the words of all `ranks` in order. The error says why they can never meet again.
+    /// Sends `words`, and calls `each` with the words of all `ranks` in order. The error says why the ranks can no
+    /// longer communicate.
     pub(super) fn meet(
         &mut self,
         ranks: usize,

@@ -1,7 +1,7 @@
 //! The processes of an MPI job, all of which run the same program. This is the only folder that calls MPI.
 //!
-//! It uses no other folder. Everything here is collective: each rank must make the same calls in the same order. In a
-//! single process they do nothing.
+//! It uses no other folder. Every call that communicates is collective: each rank must make the same calls in the same
+//! order. In a single process those calls send nothing.
 
 #[cfg(any(feature = "mpi", test))]
 mod mailbox;
@@ -31,11 +31,11 @@ pub(crate) use wire::{decode_events, encode_events};
 pub struct Rank {
     index: usize,
     count: usize,
-    /// The ranks on this machine.
+    /// The number of ranks on this machine, including this one.
     neighbours: usize,
 }
 
-/// What a collective call is for. Ranks that disagree on it have parted ways.
+/// What a collective call is for. If the ranks disagree on it, their programs have diverged and the call fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Spikes = 1,

@@ -1,6 +1,7 @@
 //! The handle that a user holds on a compiled network: it runs it, reads and sets its state, and reports on it.
 //!
-//! It may use every other folder. A call that is refused leaves the simulation as it was.
+//! It may use every other folder. A call that is refused leaves the simulation as it was, except that a strict config
+//! refuses a checkpoint's warnings only after loading it.
 
 mod chip;
 mod compile;
@@ -38,7 +39,7 @@ pub struct Simulation {
     pause: Arc<AtomicBool>,
     /// The step at which the latest run was to end.
     goal: u64,
-    /// The steps done when the engine was last at hand.
+    /// The steps done, not counting a background run that still has the engine.
     step: u64,
     threads: usize,
     synapses: u64,
@@ -85,7 +86,7 @@ impl Simulation {
     /// Goes on, in the background, with what a pause left of the latest run.
     pub fn resume(&mut self) -> Result<()> {
         self.engine()?.check_alive()?;
-        // The engine stays within reach, in case the thread does not start.
+        // The engine is passed through a shared slot, so that it can be taken back if the thread does not start.
         let (slot, goal) = (Arc::new(Mutex::new(self.engine.take())), self.goal);
         let take = move || slot.lock().unwrap_or_else(PoisonError::into_inner).take();
         let take_back = take.clone();
@@ -309,6 +310,7 @@ impl Simulation {
         found.ok_or_else(|| Error::Name { name: connection.into(), reason: "is no connection".into() })
     }
 
+    /// Checks `duration`, and sets and returns the step at which a run of that length ends.
     fn aim(&mut self, duration: Time) -> Result<u64> {
         self.engine()?;
         let steps = duration.nearest_steps(self.program.plan.dt_ms);
@@ -320,7 +322,7 @@ impl Simulation {
             return Err(Error::TooLarge { what: format!("the duration of {duration}"), reason });
         }
         if let Some(warning) = duration.rounding_warning(ROUNDED_RUN, steps, self.program.plan.dt_ms) {
-            // Once, so that a loop of short runs does not pile them up.
+            // The warning is given only once, so that a loop of short runs does not repeat it.
             let warnings = &mut self.engine_mut()?.warnings;
             warnings.extend(warnings.iter().all(|known| !known.starts_with(ROUNDED_RUN)).then_some(warning));
         }

@@ -6,7 +6,7 @@ use super::Simulation;
 use crate::config::{refuse_warnings, refuse_warnings_of_run};
 
 impl Simulation {
-    /// Under a [`strict`](RunConfig#structfield.strict) config, fails if there are [`warnings`](Self::warnings).
+    /// Under a [`strict`](crate::RunConfig#structfield.strict) config, fails if there are [`warnings`](Self::warnings).
     /// Call it when the run is over and its results are saved: some warnings can be judged only then.
     ///
     /// ```
@@ -22,7 +22,8 @@ impl Simulation {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Warnings`], which lists them; or the simulation is running in the background.
+    /// [`Error::Warnings`](lava_core::Error::Warnings), which lists them; or the simulation is running in the
+    /// background.
     pub fn check_warnings(&self) -> Result<()> {
         self.engine()?;
         refuse_warnings_of_run(self.config(), &self.warnings())

@@ -12,7 +12,8 @@ const DRAFT_PREFIX: &str = ".lava-";
 const DRAFT_SUFFIX: &str = ".part";
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// A file in the making. Dropping it without [`commit`](Self::commit) leaves nothing behind.
+/// A file that is written as a *draft* under a hidden temporary name. Dropping it without [`commit`](Self::commit)
+/// leaves nothing behind.
 ///
 /// It is open only while it writes, so a run can have more of them than the system has descriptors.
 #[derive(Debug)]
@@ -26,7 +27,8 @@ pub struct AtomicFile {
 impl AtomicFile {
     /// Starts a hidden file beside `path`, making the folder if need be.
     pub fn create(path: &Path) -> Result<Self> {
-        // A folder would fail the commit, when it is too late. A device or a pipe would be replaced by the file.
+        // A folder at `path` would make the commit fail, after all the writing. A device or a pipe would be replaced by
+        // the file.
         if let Some(other) = fs::metadata(path).ok().filter(|found| !found.is_file()) {
             let what = if other.is_dir() { "a folder" } else { "a device or a pipe" };
             return Err(writing(path)(io::Error::other(format!("{what} is in its place"))));
@@ -80,7 +82,7 @@ impl AtomicFile {
         reopened.and_then(|mut file| file.write_all(bytes)).map_err(writing(&self.path))
     }
 
-    /// Brings everything to the disk. Some file systems say only now that they are full.
+    /// Writes the draft through to the disk. Some file systems report only now that they are full.
     pub fn seal(&mut self) -> Result<()> {
         if !self.sealed {
             self.flush().and_then(|file| file.sync_all()).map_err(writing(&self.path))?;
@@ -89,14 +91,14 @@ impl AtomicFile {
         Ok(())
     }
 
-    /// Gives the file its name, and brings both to the disk.
+    /// Renames the draft to its final name, and syncs both the contents and the name to the disk.
     pub fn commit(self) -> Result<()> {
         let path = self.path.clone();
         self.place_at(&path)?;
         sync_folder(folder_of(&path))
     }
 
-    /// Gives the file a name in its folder, which a power cut can undo until [`sync_folder`] has returned.
+    /// Renames the draft to `path`, in the same folder. A power cut can undo that until [`sync_folder`] has returned.
     pub fn place_at(mut self, path: &Path) -> Result<()> {
         self.seal()?;
         self.draft.persist(path).map_err(|failure| writing(&self.path)(failure.error))
@@ -110,7 +112,8 @@ impl AtomicFile {
     }
 }
 
-/// It holds a hash of the file's name, since the name itself may be as long as names can be.
+/// The start of the name of a draft of `path`. It holds a hash of the file's name, since the name itself may already be
+/// as long as the system allows.
 fn draft_prefix(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default();
     format!("{DRAFT_PREFIX}{:08x}-", crc32fast::hash(name.as_encoded_bytes()))

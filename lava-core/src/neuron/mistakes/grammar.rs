@@ -1,9 +1,10 @@
-//! Says why `neuron!` cannot match a definition. Every way through ends in an error, and no sound neuron comes here.
+//! Says why `neuron!` cannot match a definition. Every expansion ends in a compile error, and a valid definition never
+//! reaches this macro.
 
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __neuron_mistake {
-    // Each section is its name and its entries. The sound ones are dropped until the first that is not.
+    // `@entries` takes pairs of a section's name and its entries. It drops valid entries until it meets an invalid one.
     (@entries) => {
         ::core::compile_error!("an entry has a part that its section lacks; the reference of `neuron!` lists them");
     };

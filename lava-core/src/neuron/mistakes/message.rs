@@ -4,7 +4,7 @@ use super::{Mistake, Update};
 
 const CAPACITY: usize = 1024;
 
-/// Text that a constant can put together. What does not fit is left out.
+/// A string that can be built during constant evaluation. What does not fit is left out.
 pub struct Message {
     bytes: [u8; CAPACITY],
     len: usize,
@@ -70,7 +70,7 @@ impl Message {
         }
     }
 
-    /// `text` is whole characters. Its line breaks and indentation become single spaces.
+    /// `text` must be valid UTF-8. Its line breaks and indentation become single spaces.
     const fn add_bytes(&mut self, mut text: &[u8]) {
         if text.len() > CAPACITY / 4 {
             text = "…".as_bytes();

@@ -1,8 +1,8 @@
-//! Names the cure for the usual mistakes in a `neuron!`, while the user's crate compiles.
+//! Explains the usual mistakes in a `neuron!`, and how to correct them, while the user's crate compiles.
 //!
-//! Rust lets no library word the error for `if` on a value, or for an unknown name. So the macro hands the text of the
-//! update to [`Update::mistake`] in a constant, and a finding becomes an error beside the compiler's own. A definition
-//! that the macro cannot match at all goes to `grammar`.
+//! A library cannot customise the compiler's error for `if` on a value, or for an unknown name. So the macro passes the
+//! text of the update to [`Update::mistake`] in a constant, and a mistake that is found there becomes an error beside
+//! the compiler's own. A definition that the macro cannot match at all goes to `grammar`.
 
 mod grammar;
 mod message;
@@ -15,9 +15,9 @@ use message::Message;
 pub struct Update {
     /// The block, with its braces.
     pub body: &'static str,
-    /// What the update calls the fields.
+    /// The name of the update's first argument, which holds the fields.
     pub neuron: &'static str,
-    /// What it calls the `Cell`.
+    /// The name of the update's second argument, the `Cell`.
     pub step: &'static str,
     /// The fields that are the same for the whole population.
     pub settings: &'static [&'static str],
@@ -41,7 +41,7 @@ enum Mistake {
     /// A field without the `n.` before it.
     BareField,
     Branch,
-    /// An operator such as `>`, for which this call stands.
+    /// An operator such as `>`, with the method call to write instead.
     Comparison(&'static str),
     /// `&&` or `||`.
     Logic,

@@ -6,9 +6,10 @@
 use super::tokens::{Tokens, is_among, same};
 use super::{Mistake, Update};
 
-/// The compiler refuses a constant whose calls nest 128 deep, and a level of brackets takes up to ten.
+/// The compiler refuses a constant whose calls nest 128 deep, and each level of brackets takes up to ten calls.
 const MAX_DEPTH: usize = 10;
-/// It also refuses one that takes two million calls and turns of loops. This allows some 2,000 tokens.
+/// The compiler also refuses a constant that takes two million calls and loop iterations. This budget allows some 2,000
+/// tokens.
 const MAX_WORK: usize = 1_000_000;
 const MAX_LOCALS: usize = 128;
 /// The longest tuple whose elements are told apart.
@@ -22,10 +23,11 @@ enum Kind {
     Plain,
     Value,
     Mask,
-    /// The two names that the update is given.
+    /// The update's first argument. `Step` is its second.
     Neuron,
     Step,
-    /// The name of a field and of no local. Unless it is computed with, it may be that of a function too.
+    /// A field's name without `n.`, where no local has that name. It may still name a function, so it is a mistake only
+    /// once it is used as a number.
     Bare(&'static [u8]),
 }
 
@@ -35,7 +37,7 @@ impl Kind {
     }
 }
 
-/// The first things in a list, and the number of all.
+/// The first `MAX_ELEMENTS` elements of a list, and the length of the whole list.
 struct Elements<T>([T; MAX_ELEMENTS], usize);
 
 impl<T: Copy> Elements<T> {
@@ -95,7 +97,7 @@ impl Reader<'_> {
         self.at.token.is_empty()
     }
 
-    /// Every recursion passes through here.
+    /// Counts one level of nesting, and stops reading if that is too deep. Every recursion must call this.
     const fn descend(&mut self) {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
@@ -105,8 +107,8 @@ impl Reader<'_> {
 
     /// Reports the code from `start` up to here.
     const fn report(&mut self, mistake: Mistake, start: Tokens) {
-        // The text has no brackets round an expression that a macro has put in, so `n.v * $a_bool as u8 as f64` can
-        // read as a comparison with a value.
+        // `stringify!` puts no brackets around an expression that a macro has substituted, so
+        // `n.v * $a_bool as u8 as f64` can look like a comparison with a value.
         let is_in_doubt = matches!(mistake, Mistake::Comparison(_) | Mistake::Logic)
             && start.leads_to(&["as", "into", "then", "then_some"], b";");
         if !self.has_stopped() && !is_in_doubt {
@@ -115,10 +117,11 @@ impl Reader<'_> {
         self.stop();
     }
 
-    /// Notes that an expression is used as no function can be.
+    /// Notes that an expression is used as a number or a condition. A bare field name is then a mistake, since it
+    /// cannot be a function.
     const fn compute_with(&mut self, kind: Kind) {
         if let (Kind::Bare(name), false) = (kind, self.has_stopped()) {
-            // An item can be used before it is declared.
+            // The name may belong to a constant, static or import that is declared further down.
             if !self.at.leads_to(&["const", "static", "use"], b"") {
                 self.found = Some((Mistake::BareField, name));
             }
@@ -149,7 +152,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Passes over one token or bracketed group, any name in which may be bound there.
+    /// Skips one token or bracketed group. A name in it may be a new binding, so each becomes an unknown local.
     const fn pass_over(&mut self) {
         let mut open = 0;
         loop {
@@ -173,7 +176,8 @@ impl Reader<'_> {
         }
     }
 
-    /// The names in `name =` or `(name, name) =`, which it passes. `None`, and nothing is passed, for other patterns.
+    /// Consumes `name =` or `(name, name) =` and returns the names. For any other pattern it consumes nothing and
+    /// returns `None`.
     const fn simple_pattern(&mut self) -> Option<Elements<&'static [u8]>> {
         let (start, mut names) = (self.at, Elements([b"".as_slice(); MAX_ELEMENTS], 0));
         let is_tuple = self.skip(b"(");
@@ -292,7 +296,8 @@ impl Reader<'_> {
 
     const fn comparison(&mut self) -> Kind {
         let (start, left) = (self.at, self.arithmetic());
-        // The second call is for a value on the right.
+        // The first method is suggested if the left operand varies between neurons, and the second if only the right
+        // one does.
         let calls = match self.at.token {
             b">" => ["a.gt(b)", "a.lt(b)"],
             b">=" => ["a.ge(b)", "a.le(b)"],

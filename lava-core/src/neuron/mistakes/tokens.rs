@@ -5,7 +5,7 @@
 pub(super) struct Tokens {
     pub(super) token: &'static [u8],
     after: &'static [u8],
-    /// The number of bytes after the previous token.
+    /// The number of bytes from the end of the previous token to the end of the code.
     after_previous: usize,
 }
 
@@ -19,7 +19,7 @@ impl Tokens {
     pub(super) const fn next(self) -> Self {
         let rest = self.after.trim_ascii_start();
         let length = match rest {
-            // Text and comments can hold anything.
+            // Strings, characters and comments can hold anything, so splitting stops at them.
             [] | [b'"' | b'\'', ..] | [b'/', b'/' | b'*', ..] => return Self::END,
             [b'0'..=b'9', ..] => word_length(rest, true),
             [b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.., ..] => word_length(rest, false),

@@ -22,8 +22,8 @@ const GRACE: Duration = Duration::from_secs(30);
 /// The exit status of a Rust program that panics.
 const PANICKED: c_int = 101;
 
-/// The thread that set MPI up, which alone may end it, and does when the sender is dropped. No thread of the
-/// program will do, since any may be gone by then.
+/// The thread that initialised MPI and so is the only one that may finalise it, which it does when the sender is
+/// dropped. It is a dedicated thread, since any thread of the program may have ended by then.
 static KEEPER: Mutex<Option<(mpsc::Sender<()>, JoinHandle<()>)>> = Mutex::new(None);
 /// Whether the other ranks know that this one is leaving.
 static HAS_LEFT: Mutex<bool> = Mutex::new(false);
@@ -42,7 +42,7 @@ pub(in crate::ranks) fn join(launched: usize) -> Result<Rank> {
 
 fn enter() -> Result<Rank, String> {
     let mut job = locked(&JOB);
-    // Until the checks have passed, this rank may not even say farewell.
+    // Until the checks have passed, this rank must not call MPI, even to tell the others that it is leaving.
     job.is_expected = false;
     if is_finalized() {
         return Err("the program has finalised MPI, which cannot be set up a second time".into());
@@ -94,7 +94,7 @@ fn start_keeper() -> Result<Threading, String> {
     let ((tell, told), (release, released)) = (mpsc::channel(), mpsc::channel());
     let keep = move || {
         if let Some((_universe, level)) = mpi::initialize_with_threading(Threading::Serialized) {
-            // Both fail only when it is time to end.
+            // Sending and receiving fail only when the other end is dropped, which is the signal to finalise MPI.
             let _ = (tell.send(level), released.recv());
         }
     };
@@ -103,7 +103,8 @@ fn start_keeper() -> Result<Threading, String> {
     told.recv().map_err(|_| "another thread was setting MPI up at the same time".into())
 }
 
-/// `MPI_Finalize` starts by deleting the attributes of `MPI_COMM_SELF`, while all of MPI still works.
+/// Leaves the job when the program finalises MPI itself. It is an attribute of `MPI_COMM_SELF`, and `MPI_Finalize`
+/// starts by deleting those, while all of MPI still works.
 #[derive(Clone)]
 struct LeaveOnFinalize;
 
@@ -142,10 +143,12 @@ fn leave_at_exit() {
     atexit(callback);
 }
 
-/// Tells the other ranks, and ends MPI unless the program does. `status` is the one that this rank will exit with.
+/// Tells the other ranks that this one is leaving, and finalises MPI unless the program set it up. `status` is the one
+/// that this rank will exit with.
 ///
-/// The others hear of it at their next meeting, and can then save what they have. If this rank has failed they may
-/// never come to one, as when they wait for it in a call of the program's own.
+/// The others learn of it at their next meeting, and can then save what they have. If this rank has failed they may
+/// never reach one, as when they wait for it in an MPI call of the program's own, so the job is aborted after a grace
+/// period.
 pub(in crate::ranks) fn leave(status: c_int) {
     if *locked(&HAS_LEFT) {
         return;
@@ -175,8 +178,9 @@ fn grace() -> Duration {
     seconds.map_or(GRACE, |seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-/// This is the one call that overlaps another, since MPI has no way to give up a collective. The level of threading
-/// that allows overlaps would put locks into every exchange of spikes.
+/// Aborts the job unless this rank has left it by now. This is the only MPI call that may overlap another, since MPI
+/// cannot cancel a collective. Asking for the level of threading that allows overlaps would put locks into every
+/// exchange of spikes.
 fn abort_unless_left(status: c_int) {
     // The lock is kept, so that MPI is not ended meanwhile.
     let has_left = locked(&HAS_LEFT);

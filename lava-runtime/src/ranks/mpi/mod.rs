@@ -1,7 +1,8 @@
 //! The transport between ranks, on MPI.
 //!
-//! Every meeting starts with the same collective, whatever it is for, and leaving the job is one too. So a rank that
-//! ends or goes its own way is noticed by the others at their next meeting, instead of being waited for.
+//! A *meeting* is one exchange in which every rank takes part. Each starts with the same MPI collective, whatever its
+//! purpose, and a rank that leaves the job holds a last one, its *farewell*. So if a rank ends or makes different
+//! calls, the others notice at their next meeting instead of waiting for ever.
 
 mod membership;
 
@@ -27,7 +28,7 @@ struct Job {
     only_thread: Option<ThreadId>,
     /// Whether the other ranks count on this one for their next meeting.
     is_expected: bool,
-    /// Why no further meeting can take place, but for a farewell that is still owed.
+    /// Why no further meeting can take place. This rank may still have to send its farewell.
     over: Option<String>,
 }
 
