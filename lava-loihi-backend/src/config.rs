@@ -133,7 +133,7 @@ macro_rules! constants {
             }
         }
 
-        /// Every limit and cost, with none left open.
+        /// A `ChipConfig` resolved against its profile, so that every limit and cost has a value.
         #[derive(Clone, Debug)]
         pub(crate) struct Profile {
             pub(crate) name: ChipProfile,
@@ -247,7 +247,7 @@ pub(crate) fn bad_key(key: &str, reason: &str) -> Error {
     Error::Config { place: "[loihi]".into(), reason: format!("`{key}` {reason}") }
 }
 
-/// Holds what `process` needs against the limit of that name. `cure` is the first advice if it is too much.
+/// Fails if `process` needs more than `limit` allows. `cure` is the first advice that the error gives.
 pub(crate) fn require(process: &str, limit: &str, needed: u64, allowed: u64, cure: &str) -> Result<()> {
     if needed <= allowed {
         return Ok(());
@@ -276,7 +276,7 @@ impl ChipConfig {
     }
 }
 
-/// Whether the profile has neurons of this kind.
+/// Whether the configured profile can run neurons of this layout. Loihi 1 runs only its built-in compartment.
 pub fn runs(config: &ChipConfig, layout: &Layout) -> bool {
     config.profile != ChipProfile::Loihi1 || layout.native
 }

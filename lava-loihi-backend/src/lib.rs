@@ -4,7 +4,8 @@
 //! placement and costs in a [`ChipReport`]. The architecture is that of Davies et al. (2018) with the
 //! programmable neurons reported for Loihi 2. The instruction set is our own, and nothing is cycle-accurate.
 
-// Each module imports only from those before it: config, microcode, layout, machine, mapper, report.
+// Each module imports only from those before it: config, microcode, layout, machine, mapper, report. The doc of
+// `layout` defines the terms that the later ones share, such as resident, inlet, rank and tile.
 mod config;
 mod layout;
 mod machine;

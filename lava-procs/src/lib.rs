@@ -16,7 +16,7 @@ pub use neurons::*;
 pub use physical::*;
 pub use sources::*;
 
-/// What files need of the library. **Not part of the API**: it may change in any release.
+/// What `lava-io` needs of the library. **Not part of the API**: it may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::neurons::nir::nir_behaviour;

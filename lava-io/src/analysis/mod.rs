@@ -14,7 +14,7 @@
 //! # Ok::<(), lava_core::Error>(())
 //! ```
 
-// This folder uses no other folder, and works on any record, wherever that was made.
+// This folder uses only `base`, and works on any record, wherever that was made.
 mod bootstrap;
 mod paired;
 mod samples;
@@ -31,7 +31,7 @@ pub use spikes::{binned_rates, errt_percent, intervals, neuron_rates};
 
 use lava_core::{Error, Result};
 
-/// More bins than this are a slip in a unit.
+/// The most bins that a measure makes. Asking for more is almost surely a mistake in a unit.
 const MOST_BINS: usize = 1 << 26;
 
 /// Checks that `measure` has at least `least` values, all finite.

@@ -50,12 +50,13 @@ impl Paired {
         self.squared_error += (x - y) * (x - y);
     }
 
-    /// Over all the pairs; 0 if there are no samples.
+    /// The RMSE over all the pairs of traces; 0 if there are no samples.
     pub(crate) fn rmse(pairs: &[Self]) -> f64 {
         (total(pairs, |pair| pair.squared_error) / total(pairs, |pair| pair.count).max(1.0)).sqrt()
     }
 
-    /// Over all the pairs, each about its own means, so that offsets between neurons do not count as agreement.
+    /// The correlation over all the pairs of traces, each about its own means, so that offsets between neurons do not
+    /// count as agreement.
     pub(crate) fn correlation(pairs: &[Self]) -> Option<f64> {
         let scale = total(pairs, |pair| pair.spreads.0).sqrt() * total(pairs, |pair| pair.spreads.1).sqrt();
         (scale > 0.0).then(|| (total(pairs, |pair| pair.joint) / scale).clamp(-1.0, 1.0))

@@ -1,5 +1,5 @@
-//! Small helpers for the other folders: errors that name a file, names and numbers as people read them, tables of text, and
-//! times that were stored in single precision.
+//! Small helpers for the other folders: errors that name a file, names and numbers as people read them, tables of text,
+//! and times that were stored in single precision.
 //!
 //! It uses no other folder, and touches no file.
 

@@ -1,4 +1,4 @@
-//! Names are text: these keep them so in markup, on terminals and in file names.
+//! Escapes names, so that they cannot act as markup, as terminal commands or as paths.
 
 use std::collections::{HashMap, HashSet};
 
@@ -41,7 +41,7 @@ pub(crate) fn printable(text: &str) -> String {
 #[derive(Debug, Default)]
 pub(crate) struct FileStems {
     by_name: HashMap<String, String>,
-    /// In lower case, which is all that some file systems tell apart.
+    /// The stems in use, in lower case, since some file systems ignore case.
     taken: HashSet<String>,
 }
 
@@ -72,7 +72,7 @@ impl FileStems {
     }
 }
 
-/// Windows keeps these for devices, whatever the extension.
+/// Whether `stem` is empty, or a name that Windows reserves for a device whatever the extension.
 fn is_reserved(stem: &str) -> bool {
     let stem = stem.to_lowercase();
     let numbered =

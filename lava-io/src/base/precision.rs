@@ -3,7 +3,8 @@
 /// The bits of an `f32` after its leading one.
 pub(crate) const SINGLE_BITS: i32 = f32::MANTISSA_DIGITS as i32 - 1;
 
-/// Whether `numbers` were rounded to `f32` on their way: all fit one, and some fill it with the bits of a decimal.
+/// Whether `numbers` were once rounded to `f32`: each is exactly an `f32`, and at least one uses the last bits of the
+/// mantissa, as a rounded decimal does and a short binary fraction does not.
 pub(crate) fn were_single<'a>(mut numbers: impl Iterator<Item = &'a f64> + Clone) -> bool {
     let is_rounded = |&number: &f64| {
         number.is_finite() && (number as f32).to_bits() & 0xff != 0 && (number * 1024.0).fract() != 0.0
@@ -19,9 +20,9 @@ pub(crate) fn resolution(time: f64, bits: i32) -> f64 {
 
 /// The decimal that a time with `bits` after the leading one stands for: 4.9 for 4.900000095367432.
 ///
-/// A time that is too great falls into the next step. So one is lowered readily, also by what a product such as
-/// `9 * 0.1` is off, but raised only to a decimal whose digits its precision tells well apart. That keeps the times of a
-/// binary grid, such as 16384.1875, on it.
+/// A time that is slightly too great falls into the next step. So a time is lowered readily, even by the error of a
+/// product such as `9 * 0.1`, but it is raised only to a decimal that is much coarser than its precision. That leaves
+/// the times of a binary grid, such as 16384.1875, as they are.
 pub(crate) fn decimal(time: f64, bits: i32) -> f64 {
     let unit = resolution(time, bits);
     let places = (-(4.0 * unit).log10()).floor();
@@ -32,7 +33,8 @@ pub(crate) fn decimal(time: f64, bits: i32) -> f64 {
         let scale = 10f64.powi(places as i32);
         (time * scale).round() / scale
     };
-    // Decimal places, with the units in the last place by which the time may exceed such a decimal.
+    // Each candidate is a number of decimal places, and the range by which the time may exceed the decimal so rounded,
+    // in multiples of `unit`.
     let candidates = [(places, -0.5..=1.5), (places - 1.0, 0.0..=2.5), (places + 1.0, 0.0..=0.5)];
     let fitting = candidates
         .into_iter()

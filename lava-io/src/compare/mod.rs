@@ -1,6 +1,7 @@
 //! A network in `f64` beside the same network in another arithmetic.
 //!
-//! It uses `base`, `analysis` and `experiment`. Both runs get the same wiring and noise, so what differs is due to rounding alone.
+//! This folder uses `base`, `analysis` and `experiment`. Both runs get the same wiring and noise, so what differs is
+//! due to rounding alone, unless a process has a different model for each run.
 
 mod display;
 mod rounding;
@@ -64,9 +65,10 @@ pub struct SpikeComparison {
     pub reference_rate_hz: f64,
     /// The mean rate in the compared run.
     pub rate_hz: f64,
-    /// The second less the first.
+    /// `rate_hz` less `reference_rate_hz`.
     pub rate_difference_hz: f64,
-    /// The first step in which other neurons fire, whatever their payloads; `None` if there is none.
+    /// The first step in which the two runs differ in which neurons fire, whatever the payloads; `None` if there is
+    /// none.
     pub first_differing_step: Option<u64>,
 }
 

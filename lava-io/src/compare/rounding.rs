@@ -25,7 +25,7 @@ pub(super) fn survey(reference: &Plan, compared: &Plan) -> Result<Vec<Rounding>>
         }
     }
     rounded.sort_seldom_by(|a, b| b.relative_error.total_cmp(&a.relative_error));
-    // A connection has a projection for each of its targets.
+    // A connection has a projection for each of its targets, and only the most changed one is listed.
     let mut seen = HashSet::new();
     rounded.retain(|entry| seen.insert((entry.process.clone(), entry.name.clone())));
     Ok(rounded)

@@ -19,7 +19,7 @@ const FOLLOWED: usize = 32;
 pub(super) struct Watch {
     spikes: Vec<SpikeWatch>,
     traces: Vec<TraceWatch>,
-    /// The network's own monitors, which are only emptied.
+    /// The network's own monitors. Their records are discarded after each piece, to bound the memory.
     own_spikes: Vec<Recorder<SpikeRecord>>,
     own_traces: Vec<Recorder<Trace>>,
 }

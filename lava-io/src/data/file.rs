@@ -41,7 +41,7 @@ pub struct DataFile {
     time_unit: Option<Time>,
     pub(super) float32: Option<bool>,
     pub(super) dt_ms: Option<f64>,
-    /// What a network file calls it, if one does. Messages then spell the keys as TOML.
+    /// The file's name as a network file gives it, if one does. Messages then spell the keys as TOML.
     pub(super) name_in_network: Option<String>,
     /// What is wrong with the choices after `#`.
     bad_choice: Option<String>,
@@ -198,7 +198,7 @@ impl DataFile {
         Ok(())
     }
 
-    /// Fails if a choice cannot be meant, or if one of `keys` is given, which mean nothing for `what`.
+    /// Fails if a choice is invalid, or if one of `keys` is given. Those are the keys that do not apply to `what`.
     pub(super) fn check(&self, keys: &[&str], what: &str) -> Result<()> {
         let given = [
             self.header.is_some(),
@@ -265,7 +265,7 @@ impl DataFile {
         self.comments != Some(false) && is_comment(line)
     }
 
-    /// How the user would give one of these keys, whose values are in TOML.
+    /// The part of a message that tells the user how to give one of `options`, each a key with its value in TOML.
     pub(super) fn choice(&self, options: &[(&str, &str)]) -> String {
         let listed = |spell: fn(&str, &str) -> String| {
             options.iter().map(|(key, value)| spell(key, value)).collect::<Vec<_>>().join(" or ")

@@ -1,6 +1,7 @@
-//! Puts spike times that were saved in few bits back on the ends of steps.
+//! Moves spike times that were saved in low precision back onto the *grid*: the ends of steps.
 //!
-//! [`lava_core::Time`] forgives what one number shows by itself. A file shows more: its type, and all its other times.
+//! [`lava_core::Time`] allows for the rounding error that can be told from a single number. A file gives more evidence:
+//! its number type, and all its other times.
 
 use lava_core::internal::base::Float32;
 use lava_core::ms;
@@ -10,9 +11,9 @@ use super::DataFile;
 /// The distance from 1 to the next number of 32 bits, and of 16.
 const SINGLE: f64 = f32::EPSILON as f64;
 const HALF: f64 = 1.0 / 1024.0;
-/// Nobody chooses a time of more characters that is exactly an `f32`.
+/// A time that is exactly an `f32` and prints in more characters than this was converted from one, not typed.
 const LONG: usize = 13;
-/// So many times on the grid are no accident.
+/// With at least this many times, their lying near the grid is taken to be no accident.
 const MANY: usize = 8;
 /// The share of a file's times that must be near the grid for it to have been on it.
 const MOST: f64 = 0.9;
@@ -22,7 +23,7 @@ const MOST: f64 = 0.9;
 pub(super) enum Stored {
     Half,
     Single,
-    /// Binary numbers of any width, which are `f32` if each has no more bits than one.
+    /// Binary numbers whose original width is unknown. They count as `f32` if each is exactly one.
     Widened,
     Unknown,
 }
@@ -39,20 +40,21 @@ impl Placed {
         (self.time / self.dt_ms).round() * self.dt_ms
     }
 
-    /// Whether it could be that end, computed in `f32`.
+    /// Whether the time could be the nearest end of a step, computed in `f32`.
     fn is_near(self) -> bool {
         let gap = (self.time - self.nearest()).abs();
         gap <= Float32::ERROR * SINGLE * self.time
             && Float32::behind(self.time).is_some_and(|float| gap <= Float32::ERROR * float.spacing_ms)
     }
 
-    /// Whether it is near, and yet by itself falls in the next step.
+    /// Whether the time is near the end of a step, but would fall into the next step if it were not moved.
     fn is_late(self) -> bool {
         ms(self.time).covering_steps(self.dt_ms) > (self.time / self.dt_ms).round() && self.is_near()
     }
 }
 
-/// Moves the times, which were stored in units of `unit_ms`, and returns a warning if some stay in doubt.
+/// Moves each time onto the grid if it lies within its precision of it, and returns a warning if some stay in doubt.
+/// The times are in ms, and the file stored them in units of `unit_ms`.
 pub(super) fn place(
     file: &DataFile,
     spikes: &mut [(f64, usize)],
@@ -102,7 +104,7 @@ pub(super) fn place(
     blurred.map(|time| file.fault(reason(time)).to_string())
 }
 
-/// But for what a change of unit does to it.
+/// Whether `number` is exactly an `f32`, apart from the rounding error of a change of unit.
 fn is_single(number: f64) -> bool {
     (f64::from(number as f32) - number).abs() <= number * 4.0 * f64::EPSILON
 }
@@ -114,7 +116,7 @@ fn were_single(times: impl ExactSizeIterator<Item = Placed> + Clone) -> Option<b
     let has_long =
         times.clone().try_fold(false, |has_long, placed| Some(has_long | is_long(placed.time)?))?;
     let near = times.clone().filter(|placed| placed.is_near()).count();
-    // Rounding errors go both ways, and an offset that was meant goes one.
+    // Rounding errors go both ways, so times that are all late were probably offset on purpose.
     let are_errors = times.len() >= MANY && !times.clone().all(Placed::is_late);
     (near as f64 >= MOST * times.len() as f64).then_some(has_long || are_errors)
 }

@@ -37,7 +37,7 @@ fn read_array(mut source: impl Read, most: usize) -> Result<ArrayD<u8>, String> 
     if declared > most {
         return Err(mismatch("fewer"));
     }
-    // The spare byte shows whether more follows, and takes gzip as far as its checksum.
+    // Asking for one byte too many shows whether more follows, and makes the gzip decoder verify its checksum.
     let (mut values, room) = (Vec::new(), declared.saturating_add(1));
     values.try_reserve_exact(room).map_err(|_| too_large())?;
     source.take(room as u64).read_to_end(&mut values).map_err(damage)?;

@@ -90,7 +90,7 @@ pub(super) fn from_table(
         return Err(table.file.fault("the file holds no numbers"));
     }
     columns.iter().try_for_each(|&column| table.check(column))?;
-    // Pandas writes a row of NaN so, and without it every later step is one early.
+    // Pandas writes a row of NaN as an empty row, and skipping it makes every later step one early.
     if let Some(line) =
         table.gap.filter(|_| fits.is_none_or(|fits| fits(rows + 1, width) || !fits(rows, width)))
     {

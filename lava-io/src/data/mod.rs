@@ -1,4 +1,5 @@
-//! Spike times, matrices and synapse lists, from CSV and NPY files as people save them, and images from IDX files.
+//! Spike times, matrices and synapse lists, from CSV and NPY files as people save them. It also reads SONATA spike
+//! files, images from IDX files and a cell's parameters from JSON, and writes NPY and SONATA files.
 //!
 //! The format is told from the content, not the name. Text may be UTF-8, UTF-16 or a legacy code page; cells may be
 //! parted by commas, semicolons, tabs or spaces; numbers may have decimal commas; titles, comments and blank rows are

@@ -38,7 +38,7 @@ impl NpyWriter {
     }
 }
 
-/// Its length depends on the number of axes alone, so it can be rewritten in place.
+/// The NPY header. Its length depends on the number of axes alone, so it can be rewritten in place.
 fn header(shape: &[usize]) -> Vec<u8> {
     const PREFIX: usize = 10;
     let axes: String = shape.iter().map(|axis| format!("{axis}, ")).collect();

@@ -1,4 +1,4 @@
-//! Arrays with a row for each step or neuron, and what a model is fed over time.
+//! Arrays with a row for each step or neuron, and the input data of a NIR model.
 
 use lava_core::Result;
 use lava_core::internal::base::SortSeldom;
@@ -9,7 +9,7 @@ use super::text::{Fits, Table, Wanted, counts_up};
 use super::trains::Trains;
 use super::{Content, DataFile, Loaded, matrix, spikes};
 
-/// How far the time between two rows may differ from what it should be. Times are often printed to few digits.
+/// The share of a step by which the time between two rows may be off. Times are often printed to few digits.
 const UNEVENNESS: f64 = 0.25;
 
 #[derive(Clone, Debug)]
@@ -20,7 +20,8 @@ pub(crate) enum Series {
 }
 
 impl DataFile {
-    /// In a table, a column `sample` parts the rows into samples, and a column of steps or times is left out.
+    /// Reads an array or spike times, whichever the file holds. In a table, a column `sample` splits the rows into
+    /// samples, and a column of steps or times is left out.
     pub(crate) fn series(&self) -> Result<Loaded<Series>> {
         let text = match Content::read(self)? {
             Content::Array(array, _) => return self.npy(array).map(|array| array.map(Series::Array)),
@@ -65,7 +66,7 @@ fn rows(table: &mut Table, fits: Option<Fits<'_>>, one_sample: bool) -> Result<A
     let mut columns = matrix::columns(table);
     let fits_with = |rows: usize| fits.is_some_and(|fits| fits(rows, columns.len()));
     let is_all_data = table.picks().is_some() || columns.len() == 1 || fits_with(table.lines.len());
-    // Where the rows are just as many as are needed, their labels part nothing.
+    // If the table has exactly the rows that are needed, its labels do not split it into populations or samples.
     let is_whole = fits_with(table.lines.len()) && !fits_with(table.lines.len() + 1);
     let mut spare: Vec<usize> =
         table.populations.iter().chain(&table.samples).map(|labels| labels.column).collect();
@@ -83,7 +84,8 @@ fn rows(table: &mut Table, fits: Option<Fits<'_>>, one_sample: bool) -> Result<A
         if is_first && (plain == "index" || numbers_neurons) {
             spare.push(column);
         } else if TIME.matches(name) || STEP.matches(name) {
-            // A comment may be prose, and `t` may follow `r` and `s`.
+            // The name alone is weak evidence if the header is a comment, which may be prose, or if it is a `t` after
+            // other columns, as in `r, s, t`. Such a column counts as time only if it rises evenly.
             let needs_proof = table.has_header_in_comment() || plain == "t" && !is_first;
             match uneven_row(table, column) {
                 Some(_) if needs_proof => continue,

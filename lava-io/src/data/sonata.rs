@@ -86,7 +86,7 @@ pub(crate) fn split_population(path: &Path) -> (&Path, Option<&str>) {
     }
 }
 
-/// Whether a group is one of `nir.write_data`, whose files users take for spike files.
+/// Whether `nir.write_data` wrote this group. Such files are easily mistaken for SONATA spike files.
 pub(crate) fn is_nir_data(group: &Group<'_>) -> bool {
     matches!(group.attribute("__type__"), Ok(Some(kind)) if kind.text().is_ok_and(|kind| kind == "NIRGraphData"))
 }
@@ -114,7 +114,7 @@ pub(crate) fn parse(bytes: Vec<u8>, population: Option<&str>) -> Result<Vec<(f64
         let names = groups.iter().map(|(name, _)| name.as_str());
         match (population, &groups[..]) {
             (Some(name), _) => Err(unknown("population", name, names)),
-            // Before SONATA had populations.
+            // Older SONATA files have no populations, and keep the arrays directly under `spikes`.
             (None, []) => columns(&spikes),
             (None, [(name, only)]) if !spikes.has("timestamps") || columns(&spikes) == columns(only) => {
                 of(name, only)

@@ -60,7 +60,7 @@ pub(super) fn from_content(file: &DataFile, content: Content) -> Result<Loaded<S
     }
 }
 
-/// On the grid, and in order.
+/// Moves times of low precision onto the ends of steps, and sorts the spikes by time and neuron.
 fn arranged(file: &DataFile, mut spikes: Loaded<Spikes>, stored: Stored, unit_ms: f64) -> Loaded<Spikes> {
     spikes.warnings.extend(grid::place(file, &mut spikes.data, stored, unit_ms));
     spikes.data.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));

@@ -39,7 +39,8 @@ pub(crate) enum Layout {
     List,
 }
 
-/// Reads a CSV file with the columns `pre`, `post` and, if wanted, `weight` and `delay_ms`: in that order if it has no header.
+/// Reads a CSV file with the columns `pre`, `post` and, if wanted, `weight` and `delay_ms`: in that order if it has no
+/// header.
 ///
 /// Warnings go to the log; [`DataFile::synapses`] returns them.
 pub fn read_synapses(path: impl AsRef<Path>) -> Result<SynapseList> {
@@ -95,7 +96,7 @@ impl DataFile {
     }
 
     fn matrix_or_list(&self, text: &str, shape: (usize, usize), may_be_list: bool) -> Result<Loaded<Wiring>> {
-        // A column more may number the rows.
+        // The table may have one extra column that numbers the rows.
         let fits =
             |rows, columns| rows == shape.0 && (columns == shape.1 || columns == shape.1 + 1 && columns > 2);
         let mut table = Table::read(self, text, Wanted::Array(Some(&fits)))?;
@@ -139,7 +140,8 @@ impl DataFile {
 fn from_table(table: &mut Table, shape: Option<(usize, usize)>) -> Result<SynapseList> {
     let assigned = table.assign(ROLES, 2)?;
     let [Some(pre), Some(post), weight, delay] = assigned else { return Err(table.lacks(&PRE)) };
-    // Other columns are passed over, so a misspelt or differently scaled one must not be.
+    // Unknown columns are ignored, so one that looks like a misspelt weight or delay, or one in another unit, is an
+    // error.
     let unused = table.names().iter().enumerate().filter(|(column, _)| !assigned.contains(&Some(*column)));
     for (_, name) in unused.filter(|_| table.picks().is_none()) {
         let plain = plain(name);

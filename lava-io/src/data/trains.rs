@@ -44,7 +44,8 @@ impl Trains {
                 NEURON.matches(neuron) && times.to_lowercase().replace(['_', ' '], "-") == "spike-times";
             is_header.then_some(Self { header_line: number, separator: file.separator.unwrap_or(mark) as u8 })
         });
-        // Without a header only a list after a space gives it away: the second column of a table is one neuron.
+        // Without a header, the layout shows only in a list of times after the neuron and a space. A table of spikes
+        // would have a single number there.
         let is_row =
             |line: &str| first_word(line).0.parse::<u32>().is_ok() && first_word(line).1.is_whitespace();
         let has_list = |line: &str| {

@@ -1,6 +1,7 @@
 //! A network with a duration and named recordings, and for an imported model its samples and outputs.
 //!
-//! It uses only `base`, and reads and writes no file. The importers make experiments, and `run` and `compare` take them.
+//! This folder uses only `base`, and reads and writes no file. `network_file` and `nir` make experiments, and `run` and
+//! `compare` take them.
 
 mod compile;
 mod order;
@@ -38,7 +39,7 @@ pub struct Experiment {
     /// What the readers of its data files had to assume.
     pub(crate) file_warnings: Vec<String>,
     pub(crate) read_time: Duration,
-    /// Set if it is that of a NIR model.
+    /// How its samples are run, if the experiment comes from a NIR model.
     pub(crate) samples: Option<Samples>,
 }
 

@@ -1,4 +1,4 @@
-//! Between a model's order of elements, with channels first, and the network's, with channels last.
+//! Converts between a NIR model's order of elements, with channels first, and the network's, with channels last.
 
 use lava_core::Shape;
 
@@ -9,7 +9,8 @@ pub(crate) fn elements(shape: &[usize]) -> usize {
 /// The extent of an image in x, y and channels.
 pub(crate) type Extent = [usize; 3];
 
-/// How a population of ours is laid out against its node: as an image with channels last, or else alike.
+/// How a population orders the elements of its NIR node: as an image of this extent with channels last, or for `None`
+/// just as NIR does. An *index* counts in NIR's order, and a *place* in the population's.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Order(pub Option<Extent>);
 

@@ -18,7 +18,7 @@ const SHOWN: (usize, usize) = (10, 20);
 pub(crate) struct OutputLog {
     pub name: String,
     pub shape: Vec<usize>,
-    /// Whether it is among the spikes, rather than the traces.
+    /// Whether `index` points into the experiment's recordings of spikes, rather than its traces.
     pub spiking: bool,
     pub index: usize,
 }
@@ -53,7 +53,7 @@ impl Schedule {
         samples.into_iter().chain([self.steps as usize]).chain(shape.iter().copied()).collect()
     }
 
-    /// The numbers in the arrays of all Output nodes.
+    /// How many numbers the arrays of all Output nodes hold together.
     pub(crate) fn output_size(&self) -> f64 {
         self.samples.outputs.iter().map(|log| elements(&self.shape_of(&log.shape)) as f64).sum()
     }

@@ -1,4 +1,4 @@
-//! What one piece of a run recorded.
+//! What one piece of a run recorded. A *piece* is the stretch of steps between two readings of the monitors.
 
 use lava_core::{Result, SpikeRecord, Trace};
 use lava_runtime::Simulation;

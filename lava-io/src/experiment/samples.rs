@@ -1,4 +1,7 @@
-//! Runs a model sample by sample, and turns what is recorded back into NIR's time and order.
+//! Runs a NIR model sample by sample, and turns what is recorded back into NIR's time and order.
+//!
+//! An edge takes no time in NIR, but a connection takes a step. So a population computes NIR's step t of a sample in
+//! the simulation's step `t · period + latency` of it, where the *latency* is the population's own.
 
 use std::collections::HashMap;
 
@@ -13,18 +16,21 @@ use super::order::Order;
 use super::outputs::OutputLog;
 use super::piece::Piece;
 
-/// What makes an experiment that of a NIR model. Its duration is then that of one sample.
+/// What an experiment has in addition if it comes from a NIR model. Its duration is then that of one sample.
 #[derive(Clone, Debug)]
 pub(crate) struct Samples {
     pub(crate) count: u64,
+    /// Whether the input, and so each output, has an axis for samples.
     pub(crate) is_batch: bool,
+    /// The simulation's steps for each of NIR's.
     pub(crate) period: u64,
     /// The greatest latency.
     pub(crate) depth: u64,
-    /// That of each process.
+    /// The latency of each process, by name.
     pub(crate) latencies: HashMap<String, u64>,
+    /// For each Input, the Var that chooses the sample that it plays.
     pub(crate) selectors: Vec<Var<i32>>,
-    /// For each of the experiment's recordings.
+    /// A view for each of the experiment's recordings of spikes. `traces` has the same for its traces.
     pub(crate) spikes: Vec<View>,
     pub(crate) traces: Vec<View>,
     pub(crate) outputs: Vec<OutputLog>,
@@ -32,7 +38,7 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    /// Keeps a recording of spikes that was added to the model's own in NIR's time.
+    /// Adds the view for a recording of spikes that the user has added, so that it too is reported in NIR's time.
     pub(crate) fn add_spikes_of(&mut self, process: &str) {
         self.spikes.push(View { latency: self.latency(process), order: Order::default() });
     }
@@ -47,7 +53,7 @@ impl Samples {
     }
 }
 
-/// How a recorded population stands to its node.
+/// What is needed to turn a population's recording into the time and order of its NIR node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
     pub latency: u64,
@@ -60,7 +66,7 @@ pub(crate) struct Schedule {
     pub(crate) samples: Samples,
     /// NIR's steps in a sample.
     pub(crate) steps: u64,
-    /// Ours, until the deepest population has computed the last of them.
+    /// The simulation's steps in a sample: enough for the population of greatest latency to compute NIR's last step.
     length: u64,
     dt_ms: f64,
 }
@@ -94,6 +100,7 @@ impl Schedule {
         self.computed(self.samples.depth, steps)
     }
 
+    /// NIR's steps that a population of this latency has computed once the simulation has done `steps`.
     fn computed(&self, latency: u64, steps: u64) -> u64 {
         let within = (steps % self.length).saturating_sub(latency).div_ceil(self.samples.period);
         steps / self.length * self.steps + within.min(self.steps)

@@ -8,6 +8,7 @@ use lava_core::{Error, Keys, Kind};
 
 use crate::base::{at_line, in_file};
 
+/// The network file that an experiment was read from, with the place of each process in it.
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub path: PathBuf,
@@ -15,6 +16,7 @@ pub(crate) struct Source {
     pub(crate) places: HashMap<String, Place>,
 }
 
+/// The kind of a process, the line of its table and the line of each of its keys.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
     kind: Kind,

@@ -182,7 +182,8 @@ fn conv(keys: &Keys<'_>, sources: &Shape, _: &Shape) -> Result<ConvConn> {
     Ok(coded!(keys, keys.apply("delay_ms", conv, |conv, delay| conv.delay(ms(delay)))?))
 }
 
-/// The values of `key`. If they are in a table with two readings, that which gives one of `counts` is taken.
+/// The values of `key`. If they are in a data file that can be read in two ways, the reading whose number of values is
+/// among `counts` is taken.
 fn values(keys: &Keys<'_>, key: &str, counts: &[usize]) -> Result<Option<Values>> {
     let Some(item) = keys.item(key).filter(|item| item.value.names_a_file()) else { return keys.get(key) };
     let array =

@@ -26,7 +26,7 @@ pub(super) fn spike_times<'a>(keys: &Keys<'a>, key: &str, item: &'a Item) -> Res
     load(keys, key, item, DataFile::spike_times)
 }
 
-/// The `size` of the process, if it has one, decides between two readings of a table.
+/// Reads an array. If the file can be read in two ways, the `size` of the process decides, if it has one.
 pub(super) fn array<'a>(keys: &Keys<'a>, key: &str, item: &'a Item, extent: Extent) -> Result<ArrayD<f64>> {
     let size = keys.get::<Shape>("size").ok().flatten().map(|shape| shape.size());
     let fits = |rows: usize, columns: usize| {

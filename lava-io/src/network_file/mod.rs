@@ -1,6 +1,7 @@
 //! Reads a network file into an experiment.
 //!
-//! It uses `base`, `data` and `experiment`. An unknown key is an error, and every error names the file, the line and the key.
+//! This folder uses `base`, `data` and `experiment`. An unknown key is an error. Errors name the file, and the line and
+//! the key where there is one to blame.
 
 mod connections;
 mod data_files;
@@ -74,7 +75,8 @@ fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
     match top.item("connect").map(|item| &item.value) {
         None => {}
         Some(Value::List(items)) => {
-            // A bare link may end at a port of a connection that comes later in the file.
+            // An entry with only `from` and `to` may name a port of a connection that comes later in the file, so such
+            // entries are added last.
             let (links, others): (Vec<_>, Vec<_>) =
                 items.iter().partition(|item| matches!(&item.value, Value::Table(keys) if keys.len() == 2));
             for item in others.into_iter().chain(links) {
@@ -90,7 +92,7 @@ fn read(path: &Path, kinds: &[Kind]) -> Result<Experiment> {
         recordings::add(&mut reader.experiment, &name, &keys)?;
     }
     tracing::debug!(file = %path.display(), processes = reader.source.places.len(), "read the network");
-    // Several keys may name one file.
+    // Several keys may name one data file, whose warnings should appear only once.
     let (mut file_warnings, mut seen) =
         (origin.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone(), HashSet::new());
     file_warnings.retain(|warning| seen.insert(warning.clone()));
@@ -243,7 +245,8 @@ impl<'a> Reader<'a> {
         Err(keys.invalid("kind", reason))
     }
 
-    /// `NAME` or `NAME.PORT`. A name may have dots of its own, so it is first tried whole; a slash marks a child process.
+    /// The port that `key` names, as `NAME` or `NAME.PORT`. A name may have dots of its own, so it is first tried
+    /// whole; a slash marks a child process.
     fn port<P: Port>(&self, keys: &Keys<'_>, key: &str) -> Result<P> {
         let (network, path) = (&self.experiment.network, keys.require::<String>(key)?);
 

@@ -64,7 +64,8 @@ pub(super) fn build(
         let mut neurons =
             population(unit, cells, order, &boosts[index], &bounds.scales(index, cells, &ranges));
         let (latency, bias) = (timing.latencies[index], unit.input.bias.as_deref().unwrap_or_default());
-        // What acts without input must wait until its first step has come.
+        // Neurons that change even without input must be held still until their latency has passed. With a period above
+        // 1, all neurons must be held between NIR's steps.
         if timing.period > 1 || latency > 0 && cells.are_restless(bias) {
             neurons = neurons.period(timing.period);
         }
@@ -86,7 +87,8 @@ pub(super) fn build(
     Ok(built)
 }
 
-/// A unit is laid out as the first convolution into it gives it, or else as the first out of it takes it.
+/// The order of each unit's elements: that of the output of the first convolution into it, or else that of the input of
+/// the first convolution out of it.
 fn orders(circuit: &Circuit) -> Vec<Order> {
     let mut orders = vec![Order::default(); circuit.units.len()];
     let links = circuit.units.iter().enumerate().flat_map(|(target, unit)| {
@@ -110,7 +112,7 @@ fn population(unit: &Unit, cells: &Cells, order: Order, boosts: &[f64], scales: 
         .input_frac(scales.input_frac)
         .current_frac(scales.current_frac)
         .voltage_frac(scales.voltage_frac);
-    // No Var holds an infinite number, so one that the format has room for stands in.
+    // A Var cannot be infinite, so a threshold that is gets a finite stand-in above all the others.
     let stand_in = scales.above_thresholds();
     if cells.get("v_threshold").contains(&f64::INFINITY) {
         neurons = neurons.infinite_threshold(stand_in);
@@ -130,12 +132,12 @@ fn population(unit: &Unit, cells: &Cells, order: Order, boosts: &[f64], scales: 
     neurons
 }
 
-/// Where a link leads.
+/// What is needed to add a link as a connection into the unit `target`, which is called `name`.
 struct Wire<'a> {
     timing: &'a Timing,
     target: usize,
     name: &'a str,
-    /// That of the source.
+    /// What the link's source can send.
     range: Range,
 }
 

@@ -11,6 +11,7 @@ use super::shape::spread;
 /// A time constant of this many steps loses nothing in `f64`.
 pub(super) const FOR_EVER: f64 = (1u64 << 60) as f64;
 
+/// The model and parameters of one node's neurons.
 #[derive(Clone, Debug)]
 pub(super) struct Cells {
     pub model: NirModel,
@@ -20,7 +21,7 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    /// Neurons that hand on their input: as spikes if it is 0 or 1, or else as values.
+    /// Neurons that pass on their input: as binary spikes if `spiking`, for which it must be 0 or 1, or else as values.
     pub(super) fn relay(size: usize, spiking: bool) -> Self {
         let model = if spiking { NirModel::Threshold } else { NirModel::Identity };
         let values = spiking.then(|| ("v_threshold", vec![0.5; size])).into_iter().collect();
@@ -95,8 +96,10 @@ impl Cells {
         }
     }
 
+    /// Replaces the time constants that mean no leak by `FOR_EVER` steps, and adjusts their gains to match.
+    ///
     /// For a decay factor b, snnTorch writes a gain of 1 / (1 − b) and a time constant of that many steps. Both are
-    /// infinite if b is 1, and negative if it has been trained past 1, where snnTorch takes it as 1.
+    /// infinite if b is 1, and negative if b has been trained past 1, where snnTorch takes it as 1.
     fn stop_leaks(&mut self, tau: &str, gain: &str, dt_ms: f64, notes: &mut Vec<String>) {
         let mut is_clamped = false;
         for index in 0..self.get(tau).len() {
@@ -131,7 +134,7 @@ impl Cells {
         for (tau, gain) in [("tau_syn_ms", "w_in"), ("tau_mem_ms", "r")] {
             for index in 0..self.get(tau).len() {
                 let rate = dt_ms / self.get(tau)[index];
-                // The checks that follow name any other time constant as it was given.
+                // An invalid time constant is left alone, so that the later checks report it as it was given.
                 if rate > 0.0 && rate.is_finite() {
                     let (kept, lost) = (libm::exp(-rate), -libm::expm1(-rate));
                     let added = match gain {
@@ -146,6 +149,7 @@ impl Cells {
         }
     }
 
+    /// Whether `r` is meant per step, rather than per second.
     fn counts_steps(&self, neurons: &Neurons, options: &Options, notes: &mut Vec<String>) -> bool {
         if let Some(integration) = options.integration {
             return integration == Integration::PerStep;
@@ -160,7 +164,8 @@ impl Cells {
     }
 }
 
-/// One in single precision that is a whole or half number of steps but for its rounding becomes exactly that.
+/// A time constant in ms. One in single precision that is a whole or half number of steps, apart from its rounding
+/// error, becomes exactly that.
 fn time_constant_ms(seconds: f64, dt_ms: f64) -> f64 {
     let (given, is_single) = (seconds * 1e3, f64::from(seconds as f32) == seconds);
     let on_grid = (2.0 * given / dt_ms).round() * dt_ms / 2.0;

@@ -1,4 +1,5 @@
-//! Fuses the linear nodes of a graph, which leaves populations with one linear map from each to each.
+//! Fuses the linear nodes of a graph. That leaves a *circuit*: *units*, which are the Inputs and the populations, and
+//! *links*, which are the linear maps between them.
 
 use lava_core::internal::base::SortSeldom;
 
@@ -21,7 +22,7 @@ const MOST_SOURCES: usize = 1 << 14;
 pub(super) struct Link {
     pub source: usize,
     pub map: Map,
-    /// NIR's steps, on top of those of a matrix's entries.
+    /// The delay in NIR's steps, which adds to the delays of a matrix's entries.
     pub delay: u32,
 }
 
@@ -43,7 +44,7 @@ pub(super) struct Signal {
     pub bias: Option<Vec<f64>>,
 }
 
-/// A process to be: an Input, or a population.
+/// An Input or a population, which will become one process.
 #[derive(Debug)]
 pub(super) struct Unit {
     pub name: String,
@@ -144,7 +145,8 @@ impl Circuit {
         }
     }
 
-    /// Holds a large image's pooled values in a population, where fusing would give a dense layer all its pixels.
+    /// Puts a population of relays between a large pooled image and the dense layer that follows. Fusing the two would
+    /// give each neuron of that layer a synapse from every pixel.
     fn narrowed(&mut self, name: &str, rank: usize, layer: &Layer, signal: Signal) -> Signal {
         let Action::Affine { map: Map::Matrix(matrix), .. } = &layer.action else { return signal };
         let pooled = signal.links.iter().filter(|link| matches!(link.map, Map::Conv(_)));

@@ -16,11 +16,11 @@ use crate::hdf5::{self, Array, Group};
 /// The observable that is taken where a node has several.
 const SPIKES: &str = "spikes";
 
-/// Only the observables that are fed to an Input are unpacked.
+/// A NIR data file with a list of its observables. Only those that are fed to an Input are unpacked.
 #[derive(Clone, Debug)]
 pub(super) struct GraphData {
     bytes: Arc<Vec<u8>>,
-    /// All of the file's, or those that its name chose.
+    /// All the file's observables, or those that were chosen after `#` in its path.
     observables: Vec<Observable>,
     is_chosen: bool,
 }
@@ -134,7 +134,7 @@ impl GraphData {
     }
 }
 
-/// Counts nodes, since links in a file can make a graph hold itself.
+/// Collects the observables. It counts what it visits, since HDF5 links can make a graph contain itself.
 #[derive(Default)]
 struct Listing {
     observables: Vec<Observable>,
@@ -222,7 +222,7 @@ fn from_events(group: &Group<'_>, has_values: bool, size: usize, dt_ms: f64) -> 
     let mut samples = vec![Vec::new(); times.nrows()];
     for ((((sample, event), &time), &index), &value) in times.indexed_iter().zip(&indices).zip(&values) {
         let at = |fault| format!("event {event} of sample {sample}: {fault}");
-        // The rest of a sample's row is padded so.
+        // An index of -1 pads the row of a sample that has fewer events than the others.
         if index == -1.0 {
             continue;
         } else if !(0.0..neurons).contains(&index) || index.fract() != 0.0 {
@@ -247,7 +247,7 @@ fn in_steps(seconds: f64, bits: Option<i32>, dt_ms: f64) -> Result<f64, String> 
     let whole = |steps: f64, slack: f64| Some(steps.round()).filter(|whole| (steps - whole).abs() <= slack);
     let fine = (steps * 1e-10).max(1e-9);
     let coarse = bits.map_or(0.0, |bits| 1.5 * resolution(seconds, bits) / dt);
-    // NumPy gives doubles for whole numbers times a step in single precision.
+    // The second try is for times that NumPy computed in double precision from a step in single precision.
     Ok(whole(steps, fine.max(coarse))
         .or_else(|| whole(seconds / f64::from(dt as f32), fine))
         .unwrap_or(steps))

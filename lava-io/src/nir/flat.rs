@@ -56,7 +56,7 @@ impl Flat {
         Ok(flat)
     }
 
-    /// Edges into an Input add to its data, in a node that takes over all its edges.
+    /// Edges into an Input add to its data. So this puts a summing node after the Input, and moves all its edges there.
     fn sum_behind(&mut self, input: usize) {
         let sum = self.add_beside(input, "sum", Node::Identity);
         let ends = self.edges.iter_mut().flat_map(|(from, to)| [from, to]);
@@ -64,7 +64,8 @@ impl Flat {
         self.edges.push((input, sum));
     }
 
-    /// A node may be called `outer.inner` itself. Of such namesakes the least nested keeps the name.
+    /// Makes the names distinct. A node's own name may have a dot, and so clash with a nested node's `outer.inner`. The
+    /// least nested keeps the name.
     fn rename_namesakes(&mut self, depths: &[usize]) {
         let mut taken: HashSet<String> = self.nodes.iter().map(|(name, _)| name.clone()).collect();
         let (mut order, mut kept) = (Vec::from_iter(0..depths.len()), HashSet::new());
@@ -90,7 +91,8 @@ impl Flat {
         successors
     }
 
-    /// `outer` names the graphs that this one is in, and `depths` gets their number for each node.
+    /// Adds the nodes and edges of `graph`, and returns its ends and its names. `outer` names the graphs that it is
+    /// nested in, and `depths` gets the depth of nesting of each node.
     fn absorb(
         &mut self,
         graph: Graph,

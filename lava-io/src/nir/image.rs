@@ -65,7 +65,8 @@ fn reach(conv: &Convolution, axis: usize) -> usize {
     conv.dilation[axis] * (conv.kernel.shape()[axis + 1] - 1)
 }
 
-/// Pads so that the output is as large as the input. An odd zero goes at the end, as in PyTorch.
+/// Pads so that the output is as large as the input. If that takes an odd number of zeros, the extra one goes at the
+/// end, as in PyTorch.
 pub(super) fn pad_same(conv: &mut Convolution) -> Result<(), String> {
     if conv.stride != [1; 2] {
         return Err(format!("the padding `same` needs a stride of 1, not {:?}", conv.stride));

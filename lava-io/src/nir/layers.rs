@@ -120,7 +120,7 @@ fn declared(node: &Node) -> Option<Vec<usize>> {
     }
 }
 
-/// The shape that the first node after `start` to say so takes.
+/// The first shape that a node declares on the way from `start`, going on only through Identity nodes.
 fn declared_after(flat: &Flat, successors: &[Vec<usize>], start: usize) -> Option<Vec<usize>> {
     let passes = |node: usize| node == start || matches!(flat.nodes[node].1, Node::Identity);
     let next = |&node: &usize| successors[node].first().copied().filter(|_| passes(node));
@@ -130,7 +130,7 @@ fn declared_after(flat: &Flat, successors: &[Vec<usize>], start: usize) -> Optio
 }
 
 fn layer(node: &Node, shape: &[usize], options: &Options, notes: &mut Vec<String>) -> Result<Layer, String> {
-    // A node that agrees with its input may know better how that is laid out.
+    // A node whose declared shape agrees with its input may give more axes than that flat input has.
     let own = declared(node).filter(|own| agree(own, shape));
     let fuller =
         own.clone().filter(|own| squeezed(own).len() > squeezed(shape).len()).unwrap_or(shape.to_vec());
@@ -173,7 +173,8 @@ fn layer(node: &Node, shape: &[usize], options: &Options, notes: &mut Vec<String
     }
 }
 
-/// Exporters disagree on whether the axes count a batch. That changes no element's place, so no range is a fault.
+/// The shape after a Flatten. Exporters disagree on whether `start` and `end` count a batch axis. Flattening moves no
+/// element, so axes out of range are clamped rather than refused.
 fn flattened(shape: &[usize], start: i64, end: i64) -> Vec<usize> {
     let last = shape.len() as i64 - 1;
     let [start, end] =

@@ -21,7 +21,8 @@
 //! # Ok::<(), lava_core::Error>(())
 //! ```
 
-// This folder may use every other. A file goes through `read`, `flat`, `layers`, `circuit`, `timing`, `scaling` and `build`, in that order.
+// This folder may use every other. A file goes through `read`, `flat`, `layers`, `circuit`, `timing`, `scaling` and
+// `build`, in that order. In its comments, "our" steps and order of elements are the simulation's, as against NIR's.
 mod build;
 mod cells;
 mod circuit;

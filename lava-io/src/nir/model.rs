@@ -107,9 +107,9 @@ impl Model {
 
     /// The model as an experiment, whose duration is that of one sample.
     ///
-    /// Its [runs](Experiment::start) reset between samples, and report in NIR's time. Recordings that you add
-    /// number an image's elements as the network does, with channels last. A simulation that you compile from its
-    /// network plays the first sample, and each layer of it lags a step behind the last.
+    /// Its [runs](Experiment::start) reset between samples, and report in NIR's time. Recordings that you add number an
+    /// image's elements as the network does, with channels last. A simulation that you compile from its network plays
+    /// the first sample, and each layer of it lags a step behind the one before.
     pub fn experiment(&self) -> Result<Experiment> {
         self.lower().map(|lowered| lowered.0)
     }
@@ -128,7 +128,7 @@ impl Model {
         Ok(Response { schedule, pieces, nodes, warnings: experiment.warnings(&simulation) })
     }
 
-    /// Also returns the recordings of the nodes of neurons.
+    /// Builds the experiment, and returns it with the recordings of the nodes of neurons.
     fn lower(&self) -> Result<(Experiment, Vec<OutputLog>)> {
         let (began, mut warnings) = (Instant::now(), self.flat.warnings.clone());
         let options = self.options(&mut warnings)?;

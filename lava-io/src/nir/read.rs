@@ -39,7 +39,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Graph, String> {
     })
 }
 
-/// Counts nodes, since links in a file can make a graph hold itself.
+/// Reads nodes and counts them, since HDF5 links can make a graph contain itself.
 #[derive(Default)]
 struct Reader {
     nodes: usize,
@@ -207,7 +207,8 @@ fn shape(group: &Group<'_>, key: &str) -> Result<Option<Vec<usize>>, String> {
     if array.len() == 0 || array.numbers()?.iter().any(is_open) { Ok(None) } else { sizes(group, key, 1) }
 }
 
-/// A size for each of `axes` axes, from one or from one each. An axis that is lacking gets `least`.
+/// A size for each of `axes` axes, where the file gives one for all or one for each. With one axis, the second size is
+/// `least`.
 fn pair(group: &Group<'_>, key: &str, axes: usize, least: usize) -> Result<Option<[usize; 2]>, String> {
     match (axes, sizes(group, key, least)?.as_deref()) {
         (_, None) => Ok(None),

@@ -11,9 +11,10 @@ use super::linear::Map;
 const WEIGHT_TOP: f64 = 127.0;
 /// The most that a neuron's weights are scaled up against the rest of their layer.
 const MOST_BOOST: f64 = 64.0;
-/// How far, in thresholds, a spiking neuron's voltage can stray before it saturates.
+/// How far a spiking neuron's voltage can stray before it saturates, in multiples of the largest of its threshold,
+/// reset and resting voltage.
 const MOST_SWING: f64 = 4096.0;
-/// The room for values that feed back into themselves, against what one pass can give.
+/// The factor by which the range of a graded population in a loop exceeds what one pass round the loop can give.
 const LOOP_ROOM: f64 = 64.0;
 
 /// The fixed-point scales of a population.
@@ -24,7 +25,7 @@ pub(super) struct Scales {
 }
 
 impl Scales {
-    /// Half the range of the voltage, which the range was chosen to keep every finite threshold under.
+    /// A value above every finite threshold: half the greatest voltage that the format holds.
     pub(super) fn above_thresholds(&self) -> f64 {
         power_of_two(26 - i32::from(self.voltage_frac))
     }
@@ -59,7 +60,7 @@ fn weight_step(peak: f64) -> f64 {
     if (peak / step).round() > WEIGHT_TOP { 2.0 * step } else { step }
 }
 
-/// Splits a map into what 8 bits hold and what they leave.
+/// Splits a map into its weights rounded to 8 bits, and the remainders.
 pub(super) fn split(map: &Map) -> [Map; 2] {
     let step = weight_step(map.peak());
     let coarse = |weight: f64| (weight / step).round() * step;
@@ -78,7 +79,7 @@ pub(super) fn boost(unit: &mut Unit) -> Result<Vec<f64>, String> {
         }
     }
     factors.iter_mut().zip(is_reached).filter(|(_, reached)| !reached).for_each(|(factor, _)| *factor = 1.0);
-    // A kernel stays one only if all positions of a channel are scaled alike.
+    // A convolution keeps a single kernel only if all positions of a channel are scaled alike.
     for link in &unit.input.links {
         let Map::Conv(conv) = &link.map else { continue };
         for channel in factors.chunks_mut(unit.size() / conv.output()[2]) {

@@ -1,25 +1,27 @@
 //! Keeps NIR's time, in which an edge takes none, with connections that each take a step.
 //!
-//! A unit computes NIR's step t in our step `t · period + latency`. Shorter paths get delays, so that all arrive together.
+//! A unit computes NIR's step t in our step `t · period + latency`. Shorter paths get delays, so that all arrive
+//! together.
 
 use super::circuit::Circuit;
 use super::linear::Map;
 use super::walk::{Walk, reaches};
 
-/// The most that a `NirNeuron` can wait.
+/// The most steps that a `NirNeuron` can wait before its first update.
 const MOST_LATENCY: i64 = 2047;
 
 pub(super) struct Timing {
     /// Our steps for each of NIR's: 1, unless a loop has more populations than steps of delay.
     pub period: i8,
-    /// For each unit.
+    /// For each unit, our step in which it computes NIR's step 0.
     pub latencies: Vec<u32>,
     /// The units, each after those that reach it within a step of NIR's.
     pub order: Vec<usize>,
 }
 
 impl Timing {
-    /// First gives each loop without a delay one of a step, on the link that closes it as seen from the Inputs.
+    /// Finds the least period and latencies. A loop without a delay first gets one of a step, on the link that closes
+    /// it as seen from the Inputs.
     pub(super) fn plan(circuit: &mut Circuit) -> Result<Self, String> {
         let instant = instant_successors(circuit);
         let links =
@@ -73,7 +75,8 @@ fn instant_successors(circuit: &Circuit) -> Vec<Vec<usize>> {
     successors
 }
 
-/// The least latencies that leave a step for each source, target and delay in `needs`, if there are any.
+/// The least latencies with which every link has at least the one step that a connection takes, or `None` if there are
+/// none for this period. `needs` has each link's source, target and least delay in NIR's steps.
 fn latencies(needs: &[(usize, usize, i64)], units: usize, period: i8) -> Option<Vec<u32>> {
     let mut latencies = vec![0; units];
     for _ in 0..=units {

@@ -1,6 +1,7 @@
 //! What a run leaves behind: the summary, the recordings in a results folder, and the HTML report.
 //!
-//! It uses the folders up to `experiment`. A folder's results are replaced all together or not at all, even if the process is killed.
+//! This folder uses those up to `experiment`. The results in a results folder are replaced all together or not at all,
+//! even if the process is killed.
 
 mod report;
 mod results;

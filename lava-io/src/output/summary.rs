@@ -1,4 +1,4 @@
-//! What a run came to.
+//! The summary of a run, as text and as JSON.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -41,7 +41,7 @@ pub struct Activity {
     pub neurons: usize,
     /// The spikes of all its neurons.
     pub spikes: u64,
-    /// The mean rate of a neuron over the run.
+    /// The mean rate of a neuron over the steps that were recorded.
     pub rate_hz: f64,
 }
 

@@ -41,7 +41,7 @@ pub(super) fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     (low <= high).then_some((low, high))
 }
 
-/// The ends are logarithms on a log scale.
+/// The range of values that an axis shows. On a log scale, `low` and `high` are their logarithms to base 10.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scale {
     pub low: f64,

@@ -73,7 +73,8 @@ impl HeatMap {
         let values = || self.cells.iter().copied();
         let scale = self.value.scale(values(), 0.0);
         let signed = bounds(values()).is_some_and(|(low, high)| low < 0.0 && high > 0.0);
-        // A resting potential with a few positive peaks is not data about zero.
+        // Colours are centred on zero only if both signs reach about as far. That rules out a resting potential with a
+        // few positive peaks.
         let balanced = (0.4..=2.5).contains(&(-scale.low / scale.high));
         match self.value.range {
             _ if self.is_image => (scale, Ramp::GREY),

@@ -113,7 +113,7 @@ fn shade(
 ) {
     let used = grid.columns(first, last);
     let x_of = |column: usize| band.x + time.share(grid.start + column as f64 * grid.column_ms) * band.width;
-    // Whole numbers of cells make a pixel, for the same reason that whole numbers of steps make a cell.
+    // Each pixel covers a whole number of the grid's cells, since unequal numbers would show as stripes.
     let across = ((1.0 / (x_of(1) - x_of(0))).ceil() as usize).clamp(1, used.len());
     let up = ((grid.rows as f64 / band.height).ceil() as usize).clamp(1, grid.rows);
     let (columns, rows) = (used.len().div_ceil(across), grid.rows.div_ceil(up));
@@ -127,8 +127,9 @@ fn shade(
                 f64::from(grid.count(column, row)) / members as f64;
         }
     }
-    // As dark as the marks would be, until they would fill the band; from there on relative to the mean, so that
-    // structure shows, but not beyond a high quantile, so that one burst does not bleach the rest.
+    // `full` is the density that gets the darkest shade. It is the one at which single marks would fill the band, or a
+    // multiple of the mean if that is more, so that structure shows. It is at most the 99th percentile, so that one
+    // burst does not make the rest pale.
     let pixel_area = (x_of(across) - x_of(0)) * band.height / neurons as f64;
     let mean = density.iter().sum::<f64>() / density.len() as f64;
     let mut active: Vec<f64> = density.iter().copied().filter(|&density| density > 0.0).collect();

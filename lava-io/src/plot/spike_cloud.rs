@@ -55,7 +55,8 @@ pub(super) struct Grid {
 impl Grid {
     fn of(neurons: usize, mut spikes: Vec<(f64, usize)>) -> Self {
         spikes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // The least gap is the time step, if there is one. Columns that held unequal numbers of steps would show stripes.
+        // The least gap is the time step, if there is one. Columns that held unequal numbers of steps would show
+        // stripes.
         let gaps = spikes.windows(2).map(|pair| pair[1].0 - pair[0].0).filter(|&gap| gap > 1e-9);
         let column_ms = gaps.min_by(f64::total_cmp).unwrap_or(1e-3);
         let neurons_per_row = neurons.div_ceil(MOST_ROWS);

@@ -87,7 +87,7 @@ impl Bitmap {
     fn to_png(&self, area: Rect) -> Result<Vec<u8>, png::EncodingError> {
         let columns = self.columns.max(1);
         let rows = self.pixels.len() / columns;
-        // The area of a close-up can lie far beyond its panel.
+        // A zoomed plot can stretch `area` far beyond its panel, so the size is capped.
         const MOST_PIXELS: f64 = 4000.0;
         let repeats =
             |length: f64, count: usize| ((length.min(MOST_PIXELS) / count.max(1) as f64) as usize).max(1);

@@ -6,7 +6,7 @@ use super::svg::{Bitmap, Rect, Svg};
 
 type Pixel = (f64, f64);
 
-/// More than these are shaded into a bitmap.
+/// A series with more dots, or a line with more corners, than these is shaded into a bitmap.
 const MOST_DOTS: usize = 2_000;
 const MOST_CORNERS: usize = 20_000;
 
@@ -34,8 +34,8 @@ fn dots(area: Rect, pixels: impl Iterator<Item = Pixel>) -> Option<String> {
     (shown.len() <= MOST_DOTS).then(|| shown.iter().map(|(x, y)| format!("M{x:.1} {y:.1}h0")).collect())
 }
 
-/// Of each run of points in one pixel column keeps the first, the extremes and the last, which draws the same.
-/// `None` if the line turns back so often that this leaves too many.
+/// The path of a line. Of each run of points in one pixel column it keeps the first, the extremes and the last, which
+/// looks the same as drawing all. `None` if the line turns back so often that this leaves too many.
 fn line(area: Rect, pixels: impl Iterator<Item = Pixel>) -> Option<String> {
     let column = |x: f64| x.clamp(area.x - 2.0, area.right() + 2.0) as i64;
     let drawable = |(x, y): &Pixel| x.is_finite() && y.is_finite();

@@ -1,4 +1,5 @@
-//! The end of a run: first its results reach the disk, then its checkpoint moves, and last its warnings are judged.
+//! The end of a run: first its results reach the disk, then its checkpoint is saved, and last a strict run fails if it
+//! has warnings.
 #![allow(missing_docs, reason = "what is `pub` here and not a method of `Run` is internal")]
 
 use std::path::Path;
@@ -77,9 +78,9 @@ impl Run<'_> {
 
 /// [`Run::finish`], for a caller that wants the summary in spite of an error that came after it.
 pub fn end(mut run: Run<'_>) -> Result<Ending> {
-    // Before any meeting, so that a rank that has gone costs no results.
+    // The results are saved before waiting for the other MPI ranks, so that a rank that has died does not lose them.
     let saved = run.save_results();
-    // A failure while running is known to all ranks, so all or none of them meet here.
+    // A failure while running is known to all ranks, so either all of them wait for each other here or none does.
     let checkpoint = run.checkpoint.take().filter(|_| run.failure.is_none());
     let meets = checkpoint.is_some() || run.simulation.config().strict && run.failure.is_none();
     let own = saved.as_ref().map(drop).map_err(|error| Error::System { reason: error.to_string() });

@@ -1,7 +1,8 @@
-//! Runs an experiment piece by piece, so that it can be watched, stopped and recorded in bounded memory, and runs many at once.
+//! Runs an experiment piece by piece, so that it can be watched, stopped and recorded in bounded memory. `sweep` runs
+//! many simulations at once.
 //!
-//! It uses the folders up to `output`. The size of the pieces changes no result, and a checkpoint moves on only once the
-//! results up to it are on disk.
+//! This folder uses those up to `output`. The size of the pieces changes no result, and a checkpoint is replaced only
+//! once the results up to it are on disk.
 
 mod ending;
 mod sweep;
@@ -80,11 +81,11 @@ impl Experiment {
 pub struct Run<'a> {
     experiment: &'a Experiment,
     simulation: Simulation,
-    /// By this run: a checkpoint's steps do not count.
+    /// The steps that this run has done, without those before a checkpoint that it resumed from.
     steps_done: u64,
     end: u64,
     piece_steps: u64,
-    /// For each trace, while it records.
+    /// For each trace, the numbers that it stores in a mean step while it records, times included.
     samples_per_step: Vec<f64>,
     /// For each recording, its spikes and the steps that it covers.
     spike_counts: Vec<(u64, u64)>,
@@ -155,7 +156,7 @@ impl Run<'_> {
             let growth = PIECE_TIME.div_duration_f64(time).min(PIECE_ENTRIES / entries).min(4.0);
             ((done as f64 * growth) as u64).max(1)
         });
-        // A rank that could not keep its records asks for no steps, and then tells the others why.
+        // An MPI rank that could not keep its records asks for no steps, and then tells the others why.
         let next_steps = least_of_ranks(next_steps)?;
         let spikes = if next_steps == 0 { agree_with_ranks(kept) } else { kept }?;
         self.piece_steps = next_steps;
@@ -163,7 +164,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Returns the number of spikes.
+    /// Takes what has been recorded, counts it and hands it to the saver. Returns the number of spikes.
     fn keep_records(&mut self) -> Result<usize> {
         let piece = match &self.schedule {
             Some(schedule) => schedule.take(self.experiment, &mut self.simulation)?,

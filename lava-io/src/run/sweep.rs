@@ -46,7 +46,7 @@ pub fn sweep<P: Send, T: Send>(
     let threads = config.threads.map_or(cores, |most| most.min(cores));
     let lanes = threads.min(points.len()).max(1);
     if Rank::current()?.count() > 1 {
-        // Each run takes all the ranks, which must come to them in one order.
+        // Each run takes all the MPI ranks, so every rank must go through the points one by one in the same order.
         return points.into_iter().map(|point| run(point, config.clone())).collect();
     }
     let share = config.clone().threads(threads / lanes);
@@ -58,7 +58,8 @@ pub fn sweep<P: Send, T: Send>(
         true => None,
         false => queue.lock().unwrap_or_else(PoisonError::into_inner).next(),
     };
-    // Not a parallel iterator: a thread that waits inside a compile would steal a second run, and its memory.
+    // With a parallel iterator, a thread that waits inside a compile would start a second run, and hold the memory of
+    // both.
     let by_thread = pool.broadcast(|_| {
         let outcomes = std::iter::from_fn(next).map(|(index, point)| {
             let outcome = run(point, share.clone());

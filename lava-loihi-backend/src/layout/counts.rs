@@ -32,9 +32,9 @@ counts! {
         relays,
         /// Accumulator slots.
         delay_slots,
-        /// Synapses, each use of a template's weight included. A fixed weight of 0 is none.
+        /// Synapses, counting each use of a template's weight. A fixed weight of 0 is not a synapse.
         synapses,
-        /// Input axons. One that processes share counts for the first.
+        /// Input axons. One that several processes on a core share is counted for the first of them.
         axons_in,
         /// Output axons.
         axons_out,
@@ -76,7 +76,7 @@ counts! {
 #[derive(Clone, Debug, Default)]
 pub struct Counters {
     pub(crate) steps: u64,
-    /// By core and place there.
+    /// The events of each tile, by its core and its index in that core.
     pub(crate) tiles: BTreeMap<(usize, usize), Events>,
     pub(crate) projections: BTreeMap<usize, Events>,
     /// By channel: for each feed and sender, the spikes that have left.

@@ -24,9 +24,10 @@ pub enum SynapseFormat {
     Template,
 }
 
+/// What some neurons take of a core's resources, with the synapses into them and their axons.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Load {
-    /// Relays included.
+    /// Compartments, including the relays that pass on input with a long delay.
     pub(crate) compartments: u64,
     pub(crate) delay_slots: u64,
     pub(crate) state_bits: u64,
@@ -102,7 +103,7 @@ impl Load {
         self.demands(profile).into_iter().find(|demand| demand.needed > demand.allowed)
     }
 
-    /// What this load, as a part of a larger one, adds to that one's excess.
+    /// How much this load needs of the resource that `excess` is about.
     pub(crate) fn part_in(&self, excess: Excess, profile: &Profile) -> u64 {
         self.demands(profile)
             .iter()
@@ -135,10 +136,10 @@ impl Excess {
 /// The synapses of one connection onto the neurons that a core holds of its target.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tally {
-    /// The sources that have any.
+    /// The units that have at least one of these synapses. Each takes a row.
     pub(crate) rows: u64,
     pub(crate) synapses: u64,
-    /// Whether some pair of neurons has more than one, which only an index can express.
+    /// Whether some pair of neurons has more than one synapse, which only the indexed format can hold.
     pub(crate) repeats: bool,
 }
 
@@ -162,7 +163,7 @@ impl Tally {
                 (SynapseFormat::Template, profile.row_header_bits + kernel)
             }
             _ if self.repeats => indexed,
-            // In a dense row a missing synapse is a weight of 0, which must not be able to change.
+            // A dense row stores a missing synapse as a weight of 0, which could then be changed into a real one.
             Storage::Table if self.synapses < self.rows * neurons => cheaper(indexed, bitmap),
             _ => cheaper(cheaper(dense, indexed), bitmap),
         }

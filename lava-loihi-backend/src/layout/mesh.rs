@@ -23,7 +23,7 @@ pub struct LinkReport {
 pub(crate) struct Mesh {
     cores_per_chip: u32,
     cores_per_router: u32,
-    /// The routers of a chip, and the chips, along x and y.
+    /// The number of routers in a chip along x and y. `board` is the number of chips along each.
     pub(crate) chip: [u32; 2],
     pub(crate) board: [u32; 2],
     chip_hop_factor: f64,
@@ -92,7 +92,7 @@ impl<'a> LinkLoads<'a> {
         y as usize * self.mesh.size()[0] as usize + x as usize
     }
 
-    /// Messages go along x first.
+    /// Counts `messages` on each link of the route, which goes along x and then along y.
     #[inline]
     pub(crate) fn add(&mut self, from: [u32; 2], to: [u32; 2], messages: u64) {
         let corner = [to[0], from[1]];

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-/// A neuron's *rank* is its place in that order, and a core holds a run of ranks.
+/// Maps between a neuron's index and its *rank*, which is its place in the order of dealing. A core holds a run of
+/// ranks.
 ///
 /// The target of a convolution has `depth` channels at each position. It is dealt in blocks of `width` channels,
 /// position by position, so that a core needs only those channels' part of the kernel and uses it many times.
@@ -14,6 +15,7 @@ pub(crate) struct Order {
 }
 
 impl Order {
+    /// The order in which each neuron's rank is its index.
     pub(crate) fn natural(size: usize) -> Self {
         Self { positions: size, depth: 1, width: 1 }
     }

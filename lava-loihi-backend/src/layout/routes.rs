@@ -1,4 +1,4 @@
-//! Where spikes go: the table of routes, with the survey that it follows.
+//! Where spikes go: the table of routes, together with the survey that it was built from.
 
 use super::survey::Survey;
 
@@ -7,11 +7,11 @@ pub(crate) struct Chip {
     pub(crate) survey: Survey,
     /// By inlet. A core's table of output axons is the part for its own neurons.
     pub(crate) routes: Vec<Routes>,
-    /// For each population of the plan, its number among those on the chip.
+    /// For each population of the plan, its index among the residents, or `None` if it is not on the chip.
     pub(crate) residents: Vec<Option<usize>>,
 }
 
-/// An input axon of some core.
+/// Where a message goes: a core, and the address of an input axon in that core's synapse memory.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Route {
     pub(crate) core: u32,

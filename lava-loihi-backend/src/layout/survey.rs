@@ -13,23 +13,24 @@ use super::order::Order;
 use crate::config::{ChipConfig, ChipProfile, Profile, require};
 use crate::microcode::{Program, Target, WORD_BITS};
 
-/// A core should use a template at this many positions, where there are as many.
+/// Blocks of channels are kept narrow enough for a core to apply its template at this many positions, if the image has
+/// that many.
 const POSITIONS_PER_TEMPLATE: u64 = 32;
 
-/// What learning keeps (Davies et al. 2018, table 1).
+/// The bits of a synapse's tag, of a trace and of a spike count in learning (Davies et al. 2018, table 1).
 const TAG_BITS: u64 = 9;
 const TRACE_BITS: u64 = 7;
 const SPIKE_COUNT_BITS: u64 = 5;
 
-/// A kind of input axon. On a core, all connections with the same inlet share one axon for each source.
+/// A channel as cores receive it. On a core, all connections with the same inlet share one input axon for each unit.
 #[derive(Clone, Debug)]
 pub(crate) struct Inlet {
     pub(crate) channel: u32,
-    /// The axonal delay.
+    /// The axonal delay in steps.
     pub(crate) wait: usize,
-    /// The consecutive sources that share an axon: 1, or for a template the channels of a position.
+    /// The sources in a unit: 1, or for a template the channels of a position.
     pub(crate) grain: usize,
-    /// The number of such runs of sources.
+    /// The number of units.
     pub(crate) units: usize,
     /// Whether several senders can meet in one source, so that their values must be added first.
     pub(crate) merges: bool,
@@ -39,23 +40,26 @@ pub(crate) struct Inlet {
 #[derive(Clone, Debug)]
 pub(crate) struct Feed {
     pub(crate) inlet: usize,
+    /// For each sender, its source or `ABSENT`. `None` if the two are numbered alike.
     map: Option<Arc<[u32]>>,
 }
 
 impl Feed {
-    /// The source that a sender is to the inlet, if any.
+    /// The inlet's source that `sender` arrives as, or `None` if a view leaves it out.
     #[inline(always)]
     pub(crate) fn source(&self, sender: usize) -> Option<usize> {
         self.map.as_ref().map_or(Some(sender), |map| (map[sender] != ABSENT).then_some(map[sender] as usize))
     }
 }
 
+/// How the emulator holds the synapses of a bundle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Storage {
+    /// Fixed synapses, listed by source in the core's synapse memory.
     Rows,
-    /// A `SynapseTable`.
+    /// Synapses that can be set or learned, in a `SynapseTable`.
     Table,
-    /// A kernel of `taps` weights for each output channel, of which a core meets at most `channels`.
+    /// A kernel of `taps` weights for each output channel. One core holds at most `channels` of those channels.
     Template {
         taps: u64,
         channels: u64,
@@ -69,11 +73,11 @@ pub(crate) struct Bundle {
     pub(crate) inlet: usize,
     pub(crate) storage: Storage,
     pub(crate) weight_bits: u64,
-    /// What a synapse holds besides its weight and index.
+    /// The bits of a synapse besides its weight and index: its delay, and its tag if it has one.
     pub(crate) extra_bits: u64,
-    /// What a row holds besides its header and synapses.
+    /// The bits that learning keeps for each source: its spike count and traces.
     pub(crate) row_bits: u64,
-    /// What each target holds for it.
+    /// The bits that learning keeps for each target: its spike count and traces.
     pub(crate) target_bits: u64,
 }
 
@@ -83,7 +87,7 @@ pub(crate) struct Resident {
     pub(crate) population: usize,
     pub(crate) order: Order,
     pub(crate) bundles: Vec<Bundle>,
-    /// For each input, the steps ahead for which it holds arrivals.
+    /// For each input, the steps that its accumulator covers: one more than the longest synaptic delay.
     pub(crate) spans: Vec<usize>,
     /// The relay compartments of each neuron.
     pub(crate) relays: u64,
@@ -91,12 +95,13 @@ pub(crate) struct Resident {
     pub(crate) wait: usize,
 }
 
+/// A plan in the chip's terms: its residents, and the inlets and feeds by which spikes reach them.
 pub(crate) struct Survey {
     pub(crate) plan: Plan,
     pub(crate) profile: Profile,
     pub(crate) residents: Vec<Resident>,
     pub(crate) inlets: Vec<Inlet>,
-    /// By channel.
+    /// For each channel of the plan, the feeds that its spikes take.
     pub(crate) feeds: Vec<Vec<Feed>>,
 }
 
@@ -154,7 +159,7 @@ impl Survey {
         Ok((survey, programs))
     }
 
-    /// The most slots of one compartment's accumulator.
+    /// The most steps that one compartment's accumulator covers. Longer delays need relay compartments.
     pub(crate) fn ring_length(&self) -> usize {
         self.profile.synaptic_delay as usize + 1
     }
@@ -188,7 +193,9 @@ impl Survey {
         }
     }
 
-    /// The widest blocks of channels that leave half of the synapse memory free and still share their kernel well.
+    /// The order of a population's neurons. The target of a template gets the widest blocks of channels whose kernel
+    /// takes at most half of a core's synapse memory and is used at `POSITIONS_PER_TEMPLATE` positions. Any other
+    /// population, or one that is placed by hand or has adjustable synapses, keeps its natural order.
     fn order(&self, config: &ChipConfig, population: usize, incoming: &[usize]) -> Result<Order> {
         let target = &self.plan.populations[population];
         let projections = || incoming.iter().map(|&index| &self.plan.projections[index]);
@@ -218,7 +225,8 @@ impl Survey {
         let adjustable = projection.adjustable.is_some();
         let (least, most) = if adjustable { coding.range } else { (coding.store(least), coding.store(most)) };
         let is_kept = |grain: &f64| coding.store(*grain) == *grain || coding.store(-grain) == -grain;
-        // Learning changes weights by less than the grain that their first values were cut to.
+        // Integer weights are cut to multiples of a power of two, so their low bits need no room. Learning makes finer
+        // changes than that, and needs all the bits.
         let learns = projection.learning().is_some();
         let grain =
             (0..9).map(|bit| f64::from(1 << bit)).find(is_kept).filter(|_| coding.is_integer() && !learns);
@@ -249,7 +257,8 @@ impl Survey {
             "use binary spikes",
         )?;
         let (shortest, longest) = projection.wiring.summary().delays;
-        // A weight that can change, and the clipping of a payload, take effect in the step of the spike.
+        // A weight that can change is read, and a payload is clipped, in the step of the spike. So such spikes cannot
+        // wait in an axon.
         let is_prompt = projection.adjustable.is_some() || payload_bits > 0;
         let wait = if is_prompt { 0 } else { shortest.min(self.profile.axonal_delay as u32) as usize };
         let span = &mut resident.spans[projection.input];

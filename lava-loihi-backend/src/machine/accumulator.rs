@@ -2,10 +2,12 @@
 
 use super::{LANES, Lanes, flat, flat_mut};
 
-/// One input of the neurons of a tile. A *slot* is `delay · stride + neuron`.
+/// The sums that wait at one input of a tile's neurons. A *slot* is `delay · stride + place`, where the delay is in
+/// steps and the stride is `width · LANES`.
 pub(super) struct Accumulator {
-    /// The vectors that hold one step's sums.
+    /// The number of vectors that hold one step's sums.
     width: usize,
+    /// The ring of the neurons' own compartments, which holds the nearest steps.
     own: Ring,
     /// The rings of relay compartments. Each empties into the far end of the one before.
     relays: Vec<Ring>,

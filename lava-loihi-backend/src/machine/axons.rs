@@ -6,7 +6,7 @@ use crate::layout::{Chip, Route};
 /// The input axons that a source of an inlet reaches.
 #[inline(always)]
 pub(super) fn routes_of(chip: &Chip, inlet: usize, source: usize) -> impl Iterator<Item = Route> {
-    // A message to a template names the channel within its position as well.
+    // The axons of a unit's sources lie one after another in memory, and a route has the address of the first.
     let grain = chip.survey.inlets[inlet].grain;
     let offset = (source % grain) as u32 * TEMPLATE_AXON_WORDS;
     chip.routes[inlet]
@@ -15,10 +15,11 @@ pub(super) fn routes_of(chip: &Chip, inlet: usize, source: usize) -> impl Iterat
         .map(move |route| Route { core: route.core, axon: route.axon + offset })
 }
 
-/// The output axons of one channel: of a shard's neurons of a population, or of the host.
+/// The output axons of one channel, whose senders are either a shard's neurons of one population or off the chip.
 pub(super) struct Axons {
     pub(super) channel: u32,
-    /// The sender and value of the spikes of each step as far back as the longest axonal delay. It is a ring.
+    /// A ring of each step's spikes, as sender and value, as far back as the longest axonal delay. `now` is the index
+    /// of the current step.
     recent: Vec<Vec<(u32, f64)>>,
     now: usize,
     /// For each feed and sender, the spikes that have left.

@@ -1,7 +1,7 @@
 //! Spikes in flight, saved and restored in a form that does not depend on the placement.
 //!
-//! What fixed synapses carry is not saved at all. It is worked out again from the recent spikes, so it does not matter
-//! how much of a delay the saving chip spent in axons and how much in accumulators.
+//! Input on its way through fixed synapses is not saved. It is worked out again from the recent spikes, so it does not
+//! matter how much of a delay the saving chip spent in axons and how much in accumulators.
 
 use lava_core::internal::base::SortSeldom;
 use lava_core::internal::plan::{Event, Snapshot};
@@ -19,7 +19,7 @@ struct Departure {
     value: f64,
 }
 
-/// Input that is due in `step` at a place of a tile.
+/// Input from a checkpoint that is due at one neuron in `step`. `units` is the raw amount to add to its accumulator.
 struct Pending {
     step: u64,
     core: usize,
@@ -29,7 +29,7 @@ struct Pending {
     units: i32,
 }
 
-/// What is left of a checkpoint's spikes in flight, with the next last.
+/// The spikes and input from a checkpoint that have yet to be delivered. Both lists have the earliest at the end.
 #[derive(Default)]
 pub(super) struct Resumed {
     departures: Vec<Departure>,

@@ -1,7 +1,8 @@
 //! A core: its neurons, and the synapse memory through which it expands each message.
 //!
-//! An axon is an address in that memory. There lies a list of rows, each a header and the words that it counts.
-//! The emulator keeps a word for each synapse, whichever format the mapper has priced.
+//! An input axon is an address in that memory, at which a list of rows starts. A row is a header followed by the words
+//! of one source for one `Group`. The emulator keeps a word for each synapse, whichever format the mapper has counted
+//! the memory for.
 
 use std::sync::Arc;
 
@@ -14,16 +15,17 @@ use super::accumulator::Accumulator;
 use super::{Template, Tile};
 use crate::layout::Inlet;
 
-/// A header is a group's number, whether more rows follow, and a count of words.
+/// From its high bits down, a header holds a group's index, whether more rows follow, and the count of words in the
+/// row.
 const COUNT_BITS: u32 = 11;
 const LONGEST_ROW: usize = (1 << COUNT_BITS) - 1;
 const MORE: u32 = 1 << COUNT_BITS;
 const GROUP_SHIFT: u32 = COUNT_BITS + 1;
 
-/// A synapse is a weight and a slot of the accumulator.
+/// A synapse's word has its accumulator slot in this many low bits, and its signed weight above them.
 const SLOT_BITS: u32 = 22;
 
-/// The axon of a template is one row that holds the number of its source.
+/// The words that each source of a template takes: a header, and the number of the source.
 pub(super) const TEMPLATE_AXON_WORDS: u32 = 2;
 
 pub(crate) fn synapse_word(slot: usize, weight: i32) -> u32 {
@@ -39,7 +41,7 @@ pub(crate) struct Entry {
     pub(crate) word: u32,
 }
 
-/// Where a group finds its synapses. Unless that is in its rows, a row's one word is the number of the source.
+/// Where a group's synapses are stored. For a template or a table, a row holds only the number of the source.
 pub(crate) enum Source {
     Rows,
     Template(Arc<Template>),
@@ -49,10 +51,10 @@ pub(crate) enum Source {
 /// Synapses that can change.
 pub(crate) struct Table {
     pub(super) synapses: SynapseTable,
-    /// Those of this step.
+    /// The spikes that have reached the table in this step.
     spikes: Vec<Event>,
-    /// What they have sent. The emulator keeps it apart from the tile's other input until it is due, since a
-    /// checkpoint cannot work it out again from the spikes.
+    /// The input that these synapses have sent and that is not yet due. It is kept apart from the tile's other input,
+    /// since a checkpoint cannot work it out again from the spikes.
     pub(super) waiting: Accumulator,
 }
 
@@ -78,9 +80,9 @@ pub(crate) struct Group {
 /// Weighted spikes on their way into an accumulator.
 struct Sums {
     coding: WeightCoding,
-    /// What a stored weight adds, if it can be added at once.
+    /// The factor from a stored weight to accumulator units, if each synapse can be added on its own.
     gain: Option<i32>,
-    /// Otherwise this step's sum for each slot, and the slots that may not be 0.
+    /// Without a `gain`, this step's sum for each slot, which `flush` converts. `touched` lists the slots in use.
     waiting: Vec<i64>,
     touched: Vec<u32>,
 }
@@ -189,7 +191,8 @@ pub(crate) struct Core {
     pub(super) tiles: Vec<Tile>,
     pub(super) groups: Vec<Group>,
     memory: Vec<u32>,
-    /// The axon and value of this step's messages to axons at which senders can meet.
+    /// This step's messages, as axon and value, to inlets that merge senders. Those to one axon are added up before
+    /// they are expanded.
     arrivals: Vec<(u32, f64)>,
 }
 
@@ -205,7 +208,7 @@ impl Core {
             let reason = "it has too many connections to emulate; lower `compartments_per_core`".into();
             return Err(Error::TooLarge { what: "a core".into(), reason });
         }
-        // Each group's entries are in order already, so this only merges them.
+        // Each group's entries are in order already, so this stable sort only merges them and keeps each row together.
         entries.sort_by_key(|entry| u64::from(entry.inlet) << 32 | u64::from(entry.source));
         let mut memory = Vec::with_capacity(2 * entries.len());
         for list in entries.chunk_by(|a, b| (a.inlet, a.source) == (b.inlet, b.source)) {
@@ -252,13 +255,14 @@ impl Core {
         })
     }
 
-    /// Does that work, in an order that does not depend on the order of the messages.
+    /// Does the work that waits for all of a step's messages, in an order that does not depend on theirs.
     pub(super) fn settle(&mut self, step: u64, heard: &[Event]) {
         self.expand_sums();
         self.groups.iter_mut().for_each(|group| group.settle(step, heard, &mut self.tiles[group.tile]));
     }
 
-    /// As `settle`, for a step that is only being replayed: what tables sent in it has been restored.
+    /// As `settle`, for a step that is replayed from a checkpoint. Tables are skipped, since the input that they sent
+    /// is restored directly.
     pub(super) fn settle_fixed(&mut self) {
         self.expand_sums();
         for group in &mut self.groups {
@@ -269,7 +273,7 @@ impl Core {
         }
     }
 
-    /// Starts a step by handing the tiles what their tables have sent for it.
+    /// Starts a step by adding the input that is due from each table to its tile's accumulator.
     pub(super) fn release(&mut self) {
         for group in &mut self.groups {
             if let Source::Table(table) = &mut group.source {

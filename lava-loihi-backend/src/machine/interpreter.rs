@@ -1,4 +1,5 @@
-//! The interpreter. It takes each instruction across a strip of neurons, so that decoding it costs little.
+//! The interpreter. It applies each instruction to a *strip* of up to `STRIP` vectors of a tile before it goes on to
+//! the next, so that decoding costs little.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x16, mask32x16};
@@ -10,7 +11,7 @@ use super::linker::{Address, LEFT, Linked, NONE, RIGHT, Space, Step};
 use super::{LANES, Lanes, Tile};
 use crate::microcode::Opcode;
 
-/// The vectors of a register: few enough for all registers to stay in the processor's first cache.
+/// The vectors in a strip, and so in a register: few enough for all registers to stay in the processor's L1 cache.
 pub(super) const STRIP: usize = 16;
 
 pub(super) struct Clock<'a> {
@@ -51,7 +52,8 @@ pub(super) fn run<S: Simd>(
             match (step.opcode, step.shifts) {
                 (Opcode::In, _) => strip.drain(step, &mut tile.accumulators[step.input].due()[first..]),
                 (_, [NONE, NONE, NONE]) => strip.execute::<NONE>(step, clock, spikes),
-                // Most shifts align one term of a sum, and shifting is what the processor is shortest of.
+                // Most shifts align one term of a sum. Shifts are the processor's bottleneck here, so the common cases
+                // get loops that do no needless ones.
                 (Opcode::Add | Opcode::Sub, [NONE, LEFT, _]) => strip.sum::<NONE, LEFT>(step),
                 (Opcode::Add | Opcode::Sub, [LEFT, NONE, _]) => strip.sum::<LEFT, NONE>(step),
                 (Opcode::Add | Opcode::Sub, [RIGHT, NONE, _]) => strip.sum::<RIGHT, NONE>(step),
@@ -80,11 +82,12 @@ struct Strip<S> {
     saturations: u64,
 }
 
-/// An operand or result as it moves along a strip. It is good for the strip's number of vectors.
+/// A pointer to an operand or result that moves along a strip. It may move at most once for each of the strip's
+/// vectors.
 struct Cursor<S> {
     simd: S,
     at: *mut Lanes,
-    /// 0 for a value that all neurons share.
+    /// The vectors to move on after a read: 1, or 0 for a value that all neurons share.
     advance: usize,
     left: u32,
     right: u32,
@@ -145,7 +148,7 @@ impl<S: Simd> Strip<S> {
         holds.select(self.splat(-1), self.splat(0))
     }
 
-    /// The lanes of `bits` that are neurons, in the strip's vector number `vector`.
+    /// The lane mask `bits` of the strip's vector number `vector`, without the spare lanes past the tile's last neuron.
     #[inline(always)]
     fn real(&self, vector: usize, bits: u64) -> u64 {
         bits & ((1 << (self.neurons - self.first - vector * LANES).min(LANES)) - 1)
@@ -167,7 +170,7 @@ impl<S: Simd> Strip<S> {
             Opcode::Eq => sweep!(self, step, |a 0, b 1| self.truth(a.simd_eq(b))),
             Opcode::Sel => sweep!(self, step, |when 0, yes 1, no 2| when.simd_eq(0).select(no, yes)),
             Opcode::Mul if drop == 0 => sweep!(self, step, |a 0, b 1| a * b),
-            // Knowing that so little is dropped saves a shift.
+            // The `min` tells the compiler that at most 32 bits are dropped, which saves a shift.
             Opcode::Mul if drop <= 32 => {
                 sweep!(self, step, |a 0, b 1| product::<S, false>(a, b, drop.min(32)))
             }
@@ -314,7 +317,7 @@ fn rounded<S: Simd>(value: i32x16<S>, down: u32) -> i32x16<S> {
     halves - (halves >> 1)
 }
 
-/// How values go into a format: the bounds of a rounded value, and what is stored beyond them.
+/// How values are fitted to a format. A rounded value below `least` or above `most` is stored as `low` or `high`.
 struct Fitting<S: Simd> {
     shift: i32,
     least: i32x16<S>,

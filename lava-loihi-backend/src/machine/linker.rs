@@ -8,10 +8,12 @@ use super::tile::planes;
 use super::{LANES, Lanes};
 use crate::microcode::{Instruction, Opcode, Operand, Place, Program};
 
+/// `NONE`, `LEFT` and `RIGHT` are flags for the ways in which an operand may be shifted.
 pub(super) const NONE: u8 = 0;
 pub(super) const LEFT: u8 = 1;
 pub(super) const RIGHT: u8 = 2;
 
+/// The memory that an address points into: the shard's registers, the tile's planes or the program's constants.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Space {
     #[default]
@@ -31,6 +33,7 @@ pub(super) struct Address {
     pub(super) right: u8,
 }
 
+/// An instruction with its addresses resolved. It is not a time step.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
     pub(super) opcode: Opcode,
@@ -46,18 +49,21 @@ pub(super) struct Step {
     pub(super) range: (i32, i32),
 }
 
-/// Every address in `steps` lies below `registers`, `plane_count` or the number of `constants`.
+/// A program that is ready to interpret. Every address in `steps` lies below `registers`, `plane_count` or the number
+/// of `constants`, which the interpreter's unsafe code relies on.
 pub(super) struct Linked {
     pub(super) program: Program,
     pub(super) planes: Vec<Option<usize>>,
     pub(super) plane_count: usize,
     pub(super) registers: usize,
     pub(super) steps: Vec<Step>,
-    /// How many steps at the start work on constants alone, and whether their results are up to date.
+    /// How many of the first `steps` work on constants alone. They run only while `is_prepared` is false, which it is
+    /// after a constant has changed.
     pub(super) prologue: usize,
     pub(super) is_prepared: bool,
-    /// Each with its operand's shift applied, and the results of the prologue.
+    /// The literals and shared parameters, each with its operand's shift applied, and the results of the prologue.
     pub(super) constants: Vec<Lanes>,
+    /// For each of `constants`, the operand that it is filled from.
     operands: Vec<Operand<usize>>,
     /// For each field without a word, its value.
     uniform: Vec<i32>,
@@ -94,7 +100,7 @@ impl Linked {
             stand_ins: vec![None; 256],
         };
         linked.steps = code.iter().map(|instruction| linked.step(instruction, population)).collect();
-        // Each constant is written once, so those that are worked out can move ahead of the rest.
+        // Each constant is written once, so the instructions that compute constants can move ahead of the rest.
         let is_constant = |step: &Step| step.result.space == Space::Constants;
         linked.steps.sort_seldom_by_key(|step| !is_constant(step));
         linked.prologue = linked.steps.partition_point(is_constant);
@@ -138,7 +144,8 @@ impl Linked {
         }
     }
 
-    /// A place of its own for a result that all neurons share.
+    /// Reserves a constant or a new register for a result that all neurons share. `None` if the result can differ
+    /// between them.
     fn stand_in(&mut self, opcode: Opcode, operands: &[Address]) -> Option<(Space, u32)> {
         if matches!(opcode, Opcode::In | Opcode::Rand) || !operands.iter().all(|address| address.uniform) {
             return None;

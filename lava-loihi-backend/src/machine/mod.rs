@@ -1,7 +1,8 @@
 //! The running chip: cores that interpret microcode and exchange messages.
 //!
-//! It uses `microcode` and `layout`, and is filled by the mapper. Its results depend on neither the placement nor the order
-//! in which messages arrive, and equal those of the CPU in fixed point.
+//! This folder uses `microcode` and `layout`, whose doc defines the terms. The mapper fills the cores' memories.
+//! Results depend on neither the placement nor the order in which messages arrive, and equal those of the CPU in fixed
+//! point.
 
 mod accumulator;
 mod axons;
@@ -21,6 +22,7 @@ pub(crate) use tile::Tile;
 /// The neurons that an instruction handles at once.
 const LANES: usize = 16;
 
+/// A *vector*: one value for each of `LANES` consecutive neurons of a tile.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
 struct Lanes([i32; LANES]);

@@ -19,18 +19,19 @@ use crate::layout::Chip;
 use crate::layout::Counters;
 use crate::microcode::Program;
 
-/// What a shard has of one population.
+/// A shard's part of one resident: its program, tiles and output axons.
 struct Tenant {
     population: usize,
     linked: Linked,
     graded: bool,
+    /// Set for a random source without state, whose tiles can be skipped in steps in which no draw is low enough.
     gate: Option<Gate>,
-    /// Each of its tiles as a core of the shard and a place there, by rising rank.
+    /// Its tiles by rising rank, each as the index of a core in the shard and of the tile in that core.
     tiles: Vec<(usize, usize)>,
     axons: Axons,
 }
 
-/// A run of consecutive cores.
+/// The run of consecutive cores that one worker steps.
 pub struct ChipShard {
     pub(super) chip: Arc<Chip>,
     vectors: Vectors,
@@ -46,6 +47,7 @@ pub struct ChipShard {
     pub(super) resumed: Resumed,
     registers: Vec<Lanes>,
     spikes: Vec<(u32, i32)>,
+    /// The step of the last reset.
     origin: u64,
     steps: u64,
     /// Why a parameter could not be written, which fails the next step.
@@ -123,7 +125,7 @@ impl ChipShard {
                 }
             }
         }
-        // Every shard sees all of the host's spikes, and no two the same neuron's.
+        // Every shard counts all of the host's spikes, but only one counts a neuron's. The maximum is right for both.
         for axons in self.all_axons() {
             let sent = counters.sent.entry(axons.channel).or_insert_with(|| axons.sent.clone());
             sent.iter_mut()
@@ -181,7 +183,7 @@ impl ChipShard {
         Ok(())
     }
 
-    /// Copies the values that `of` gives for each tile of a population's state field, as `Shard::read` does.
+    /// Fills `out` as `Shard::read` does, from the raw values that `of` gives for each tile, in the format of `field`.
     fn read_field(
         &self,
         population: usize,

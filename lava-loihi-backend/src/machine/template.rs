@@ -12,11 +12,12 @@ pub(crate) struct Template {
     channels: Range<usize>,
     /// Stored weights by tap, input channel within the group, and output channel.
     weights: Vec<i16>,
-    /// For each input x and each input y, what its readers add to the output position and to the tap.
+    /// For each input x and each input y, the outputs that read it. Each is a pair of terms, which summed over x and y
+    /// give the flat output position and the flat tap.
     readers: [Vec<Vec<(usize, usize)>>; 2],
     input_depth: usize,
     output_depth: usize,
-    /// The input and the output channels of a group.
+    /// The numbers of input and of output channels in one of the convolution's groups.
     group: [usize; 2],
     /// The synaptic delay.
     pub(super) delay: usize,
@@ -43,8 +44,8 @@ impl Template {
         Self { channels, weights, readers, input_depth: convolution.input[2], output_depth, group, delay }
     }
 
-    /// Calls `run` with each run of neighbours among `ranks` that `source` reaches: the first one's place there,
-    /// and their weights.
+    /// Calls `run` for each run of consecutive ranks within `ranks` that `source` reaches, with the place of the first
+    /// in the tile and the weights of all.
     #[inline]
     pub(super) fn expand(
         &self,

@@ -14,14 +14,16 @@ use super::{LANES, Lanes, flat, flat_mut};
 use crate::layout::{Order, Survey};
 use crate::microcode::Program;
 
-/// The fields of the state words are kept unpacked, a plane for each, so that an instruction can sweep them.
+/// The neurons of one resident on one core. Their state words are kept unpacked, so that an instruction can sweep a
+/// field: each field has a *plane*, an array of its value for every neuron.
 pub(crate) struct Tile {
     pub(super) resident: usize,
     pub(super) order: Order,
     pub(super) ranks: Range<usize>,
-    /// The vectors of a plane. Spare lanes repeat the last neuron.
+    /// The number of vectors in a plane. Spare lanes repeat the last neuron.
     pub(super) width: usize,
-    /// The neurons' numbers, and then each field that has a word, as `planes` numbers them.
+    /// Plane 0 has each neuron's index in its population. The rest are the fields that have a word, as the function
+    /// `planes` numbers them.
     pub(super) planes: Vec<Lanes>,
     pub(super) accumulators: Vec<Accumulator>,
     /// For each of the population's watches, each neuron's extreme so far.
@@ -30,7 +32,7 @@ pub(crate) struct Tile {
     pub(super) saturations: u64,
 }
 
-/// The plane of each field that has a word. State comes first, so field `n` of it has plane `n + 1`.
+/// The plane of each field that has a word. State comes first, so state field `n` has plane `n + 1`.
 pub(super) fn planes(program: &Program) -> Vec<Option<usize>> {
     let mut last = 0;
     let next = |home: &Option<usize>| {
@@ -103,12 +105,12 @@ impl Tile {
         &flat(&self.planes)[plane * self.stride()..][..self.ranks.len()]
     }
 
-    /// The neurons' numbers, which rise.
+    /// Each neuron's index in its population, in rising order.
     pub(super) fn neurons(&self) -> &[i32] {
         self.plane(0)
     }
 
-    /// Whether the gate of its program admits any neuron.
+    /// Whether any neuron's random draw is low enough to pass the population's `Gate`. If none is, none can fire.
     #[inline(always)]
     pub(super) fn may_fire<S: Simd>(&self, simd: S, key: DrawKey, bound: u32) -> bool {
         for numbers in &self.planes[..self.width] {

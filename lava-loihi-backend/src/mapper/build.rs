@@ -13,7 +13,7 @@ use crate::layout::{Route, Routes, Storage, Survey};
 use crate::machine::{Core, Entry, Group, Source, Table, Template, Tile, synapse_word};
 use crate::microcode::Program;
 
-/// Bands that are built side by side. Each holds a few hundred megabytes meanwhile.
+/// The most bands that are built at once. Each takes a few hundred megabytes while it is built.
 const MOST_BANDS: usize = 4;
 
 /// The emulator keeps one copy of a template for each projection and first channel.

@@ -1,7 +1,8 @@
 //! Cuts populations into pieces, filling one core after another as far as its limits allow.
 //!
-//! What a neuron takes on the way in is counted exactly as it is added. Its output axons depend on how its
-//! targets are cut, so each round works with the counts of the one before, until a round breaks no limit.
+//! A neuron's state, synapses and input axons are counted exactly as it is added. Its output axons depend on how its
+//! targets are cut, so the cut is made in rounds, each of which expects the counts of the one before, until a round
+//! breaks no limit.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,7 +15,7 @@ use crate::config::{ChipConfig, Packing, bad_key};
 use crate::layout::{Load, Resident, Storage, Survey, Tally};
 use crate::microcode::Program;
 
-/// The synapses that are held at once while cutting or building.
+/// The synapses of a band, which are held in memory together while cutting or building.
 pub(super) const BAND_SYNAPSES: usize = 1 << 23;
 
 /// The share of neurons that is taken to fire in a step, before any has been counted.
@@ -25,12 +26,13 @@ pub(super) const ASSUMED_ACTIVITY: f64 = 0.01;
 pub(crate) struct Piece {
     pub(crate) resident: usize,
     pub(crate) ranks: Range<usize>,
-    /// By bundle.
+    /// For each of the resident's bundles, its synapses onto these neurons.
     pub(crate) tallies: Vec<Tally>,
-    /// An input axon that several pieces share counts for the first.
+    /// What the piece takes of its core. An input axon that several pieces share is counted for the first.
     pub(crate) load: Load,
 }
 
+/// The pieces that one core is to hold.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CorePlan {
     pub(crate) pieces: Vec<Piece>,
@@ -49,10 +51,11 @@ pub(super) type ByUnit = Vec<Vec<u32>>;
 
 pub(super) struct Cut {
     pub(super) cores: Vec<CorePlan>,
-    /// The cores that each unit reaches.
+    /// The number of cores that each unit reaches.
     pub(super) fan_out: ByUnit,
 }
 
+/// For each site that the user named, the residents and ranks that go there.
 type HandPlaced = BTreeMap<u32, Vec<(usize, Range<usize>)>>;
 
 pub(super) fn cut(survey: &Survey, programs: &[Program], config: &ChipConfig) -> Result<Cut> {
@@ -94,6 +97,7 @@ fn hand_placed(survey: &Survey, config: &ChipConfig) -> Result<HandPlaced> {
     Ok(hand)
 }
 
+/// Cuts in rounds until every core fits. A core takes no further neuron once its work would exceed `budget_ns`.
 fn settle(survey: &Survey, programs: &[Program], hand: &HandPlaced, budget_ns: f64) -> Result<Cut> {
     let zeros = || survey.inlets.iter().map(|inlet| vec![0; inlet.units]).collect::<ByUnit>();
     let (mut expected, mut margin) = (zeros(), 1.0 / 32.0);
@@ -113,7 +117,8 @@ fn settle(survey: &Survey, programs: &[Program], hand: &HandPlaced, budget_ns: f
         if cutter.count_output_axons()? {
             return Ok(cutter.cut);
         }
-        // Smaller pieces raise the counts again. The growing margin overtakes them in a few rounds.
+        // Room for more output axons makes pieces smaller, which raises the fan-out again. The growing margin overtakes
+        // that rise in a few rounds.
         let counted = cutter.cut.fan_out;
         for (expected, &counted) in expected.iter_mut().flatten().zip(counted.iter().flatten()) {
             *expected = (*expected).max((f64::from(counted) * (1.0 + margin)) as u32);
@@ -122,18 +127,21 @@ fn settle(survey: &Survey, programs: &[Program], hand: &HandPlaced, budget_ns: f
     }
 }
 
+/// The state of one round of cutting.
 struct Cutter<'a> {
     survey: &'a Survey,
     programs: &'a [Program],
     budget_ns: f64,
+    /// The fan-out that this round assumes when it counts output axons.
     expected: &'a ByUnit,
     cut: Cut,
     /// The load of the finished pieces of the last core.
     filled: Load,
-    /// Tells the pieces apart in marks. It is never 0.
+    /// The number of the current piece. It is never 0, so that a mark of 0 means that no piece has set it.
     serial: u32,
-    /// The count of cores when a unit last got an input axon, and the piece in which it last got output axons.
+    /// For each unit, the last core, counted from 1, on which it got an input axon.
     axon_marks: ByUnit,
+    /// For each unit, the `serial` of the last piece that got output axons for it.
     out_marks: ByUnit,
 }
 
@@ -193,7 +201,8 @@ impl Cutter<'_> {
                 let load = self.filled + grown.load;
                 let is_bound = by_hand.is_some() || self.filled.compartments + piece.load.compartments == 0;
                 if is_bound {
-                    // No other core would do better. Output axons, and cores filled by hand, are judged at the end.
+                    // The neuron has to stay here, since the core is empty or chosen by hand. Output axons, and cores
+                    // filled by hand, are judged at the end of the round.
                     let known = Load { axons_out: 0, ..load };
                     if let Some(excess) = known.excess(&survey.profile).filter(|_| by_hand.is_none()) {
                         return Err(excess.of_core(survey.name(index), None));
@@ -278,7 +287,8 @@ impl Cutter<'_> {
     }
 }
 
-/// The output axons that a neuron adds to piece `serial`. The channels of a position share those to a template.
+/// The output axons that a neuron adds to piece `serial`. The senders of one unit share theirs, so a template's are
+/// counted once for each position.
 fn output_axons(
     survey: &Survey,
     resident: &Resident,
@@ -296,7 +306,7 @@ fn output_axons(
     axons.sum()
 }
 
-/// Runs of ranks with about `BAND_SYNAPSES` listed synapses each.
+/// Runs of ranks with about `BAND_SYNAPSES` synapses each, not counting those of templates.
 fn bands(survey: &Survey, resident: &Resident, ranks: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     let listed = resident.bundles.iter().filter(|bundle| !matches!(bundle.storage, Storage::Template { .. }));
     let synapses: f64 =

@@ -7,10 +7,11 @@ use lava_core::model::Convolution;
 
 use crate::layout::{Bundle, Order, Storage, Survey};
 
+/// The synapses of one bundle onto a band of ranks, arranged by target.
 pub(super) enum FanIn<'a> {
     /// For each rank from `first` on, the source of each synapse, rising.
     Listed { first: usize, starts: Vec<usize>, sources: Vec<u32> },
-    /// With the count of weights that are not 0 for each output channel and tap.
+    /// `weights` counts the weights that are not 0 for each output channel and tap. `positions` is scratch space.
     Template { convolution: &'a Convolution, order: Order, weights: Vec<u64>, positions: Vec<u32> },
 }
 
@@ -95,7 +96,7 @@ pub(super) fn patch(convolution: &Convolution, position: usize) -> impl Iterator
     })
 }
 
-/// `WeightCoding::store` with a memory of one weight, since neighbours often have the same.
+/// `WeightCoding::store` with its last result cached, since consecutive synapses often have the same weight.
 #[derive(Default)]
 pub(super) struct Stored {
     weight: f64,

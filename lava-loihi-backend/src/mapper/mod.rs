@@ -1,6 +1,10 @@
 //! The mapper: it cuts a plan's populations into cores, fills their memories and places them on the mesh.
 //!
-//! It uses `layout` and `machine`. A mapping keeps every limit of the profile, or the error names the one that it would break.
+//! This folder uses `config`, `microcode`, `layout` and `machine`. A mapping keeps every limit of the profile, or the
+//! error names the one that it would break.
+//!
+//! To bound the memory, cutting and building go through the synapses in *bands*: runs of neurons or of cores with about
+//! `BAND_SYNAPSES` synapses each.
 
 mod build;
 mod cut;
@@ -70,7 +74,8 @@ impl Mapping {
         pieces.sum()
     }
 
-    /// One shard for each worker, with about equal work. The cores go with the first call.
+    /// One shard for each worker, with about equal work. The first call moves the cores out, so a later one gives empty
+    /// shards.
     pub fn take_shards(&mut self, workers: usize, vectors: Vectors) -> Vec<ChipShard> {
         let (total, mut before) = (self.step_cost_ns().max(1.0), 0.0);
         let mut shares: Vec<Vec<Core>> = (0..workers.max(1)).map(|_| Vec::new()).collect();
@@ -99,7 +104,7 @@ impl Mapping {
             .map(|resident| self.programs[resident].listing())
     }
 
-    /// Makes room for these parameters of a population to differ between neurons, or changes nothing.
+    /// Makes room for these parameters of a population to differ between neurons. After an error nothing has changed.
     /// Shards may be given such values only after this has succeeded.
     pub fn let_vary(&mut self, population: usize, params: &[usize]) -> Result<()> {
         let Some(index) = self.chip.residents[population] else { return Ok(()) };
@@ -126,8 +131,8 @@ impl Mapping {
         Ok(())
     }
 
-    /// Calls `visit` for each neuron and each of its feeds, with its core, its piece there, the feed's number,
-    /// its own number and its routes.
+    /// Calls `visit(core, piece, feed, neuron, routes)` for each neuron on the chip and each feed that it sends on.
+    /// `piece` is an index within the core, and `feed` one among the feeds of the neuron's channel.
     pub(crate) fn for_each_sender(&self, mut visit: impl FnMut(usize, usize, usize, usize, &[Route])) {
         let Chip { survey, routes, .. } = &*self.chip;
         for (core, plan) in self.cores.iter().enumerate() {

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::Mapping;
 use crate::layout::Mesh;
 
-/// Beyond these counts of cores, ordering them by traffic and swapping them would cost more than mapping.
+/// With more cores than these, ordering them by traffic and swapping pairs of them, respectively, would take longer
+/// than the rest of the mapping.
 const MOST_ORDERED: usize = 4096;
 const MOST_SWAPPED: usize = 256;
 const SWEEPS: usize = 4;

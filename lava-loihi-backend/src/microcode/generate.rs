@@ -6,10 +6,11 @@ use lava_core::internal::trace::{Fit, Op, Output, Ref, Trace};
 use super::verify::Target;
 use super::{Instruction, Lined, Microcode, Opcode, Operand, Pass, Place, WORD_BITS};
 
-/// Every order of up to this many words is tried.
+/// With up to this many state words, every order of visiting them is tried.
 const SEARCHED_WORDS: usize = 4;
 
-/// The best program found, and the registers that it needs. That exceeds `registers` only if none found fits.
+/// The best program found, and the registers that it needs. It needs more than `registers` only if no program that was
+/// tried fits.
 pub(super) fn generate(trace: &Trace, target: &Target, registers: usize) -> (Microcode, usize) {
     let tasks = tasks(trace, target);
     let mut programs = Vec::new();
@@ -50,7 +51,8 @@ fn field_of(op: Op, target: &Target) -> Option<usize> {
     }
 }
 
-/// The live operations in the trace's order, with shifts fused into operands, and then the effects.
+/// The operations whose results are needed, in the trace's order and with shifts fused into operands, followed by the
+/// stores and the `fire` or `send`.
 fn tasks(trace: &Trace, target: &Target) -> Vec<Task> {
     let fused = |value: Ref| match trace.ops[value] {
         Op::Shift(inner, by) => (Some(inner), by),
@@ -109,7 +111,8 @@ fn tasks(trace: &Trace, target: &Target) -> Vec<Task> {
     tasks
 }
 
-/// Words filled in the order of first use. Parameters that are kept apart from state need no second pass.
+/// Packs the fields that vary between neurons into state words, in the order of first use. `state_apart` packs the
+/// state before the parameters: a word of parameters alone is never stored to, so it needs no second pass.
 fn pack(trace: &Trace, target: &Target, tasks: &[Task], state_apart: bool) -> Vec<Vec<usize>> {
     let read = tasks.iter().flat_map(Task::reads).filter_map(|value| field_of(trace.ops[value], target));
     let mut fields: Vec<usize> = Vec::new();
@@ -140,6 +143,7 @@ fn orders(words: usize) -> Vec<Vec<usize>> {
     })
 }
 
+/// Deals the tasks to passes and allocates their registers, for one packing of the words.
 struct Scheduler<'a> {
     trace: &'a Trace,
     target: &'a Target,
@@ -149,6 +153,7 @@ struct Scheduler<'a> {
     /// For each value of the trace, the reads still to come and the register that holds it.
     reads: Vec<usize>,
     holders: Vec<Option<usize>>,
+    /// For each register used so far, whether it holds a value now.
     taken: Vec<bool>,
     word: Option<usize>,
     program: Microcode,
@@ -209,6 +214,7 @@ impl<'a> Scheduler<'a> {
         !self.target.fields[field].varies || self.word.is_some_and(|word| self.words[word].contains(&field))
     }
 
+    /// Whether the current pass can use `value`: it is in a register, is a field in reach, or is made from no operands.
     fn is_at_hand(&self, value: Ref) -> bool {
         let op = self.trace.ops[value];
         self.holders[value].is_some()
@@ -262,7 +268,8 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    /// A program that needs more registers than a byte can name is refused by its count.
+    /// Gives `value` the first free register. The cast may wrap, but a program with over 256 registers is refused for
+    /// the number that it needs.
     fn allocate(&mut self, value: Ref) -> u8 {
         let register = self.taken.iter().position(|&taken| !taken).unwrap_or(self.taken.len());
         self.taken.resize(self.taken.len().max(register + 1), false);

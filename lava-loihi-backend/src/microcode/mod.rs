@@ -1,7 +1,8 @@
-//! Microcode: the program that a core runs on each of its neurons in every step, with its text form, its generator and its
-//! verifier.
+//! Microcode: the program that a core runs on each of its neurons in every step, with its text form, its generator and
+//! its verifier.
 //!
-//! It uses only `config`. A program that passes the verifier ends, and touches nothing but its own neuron's memory.
+//! This folder uses only `config`. A program that passes the verifier ends, and touches nothing but its own neuron's
+//! memory and the core's constants.
 
 mod generate;
 mod text;
@@ -57,7 +58,7 @@ impl Microcode {
         self.words.len()
     }
 
-    /// The passes, each of which has one state word in reach.
+    /// The number of passes. A pass is a run of instructions that can access at most one state word.
     pub fn passes(&self) -> usize {
         self.passes.len()
     }
@@ -68,7 +69,7 @@ impl Microcode {
     }
 }
 
-/// A part of a program with the line that it stood on, which has no say in equality.
+/// A part of a program with its line in the text, for errors. Equality ignores the line.
 #[derive(Clone, Debug, Eq)]
 struct Lined<T> {
     line: usize,
@@ -121,11 +122,11 @@ pub(crate) enum Place<N> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Operand<N> {
     pub(crate) place: Place<N>,
-    /// Left if positive, otherwise arithmetically right.
+    /// The bits by which the value is shifted: left if positive, otherwise arithmetically right.
     pub(crate) shift: i32,
 }
 
-/// The parts that an opcode does not take are empty or 0.
+/// One instruction. The fields that its opcode does not use are empty or 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Instruction<N> {
     pub(crate) opcode: Opcode,
@@ -133,6 +134,6 @@ pub(crate) struct Instruction<N> {
     /// The input that `in` drains, or the field that `st` writes.
     pub(crate) name: Option<N>,
     pub(crate) operands: Vec<Operand<N>>,
-    /// A count of bits to drop, or the number of a draw.
+    /// The bits that a product, `st` or `send` shifts out, or which of the step's random draws `rand` takes.
     pub(crate) number: i32,
 }

@@ -20,7 +20,7 @@ use Argument::{Name, Number, Register, Value};
 const BINARY: &[Argument] = &[Register, Value, Value];
 const PRODUCT: &[Argument] = &[Register, Value, Value, Number(0, 62)];
 
-/// In the order of `Opcode`.
+/// The mnemonic and arguments of each opcode. It is indexed by `Opcode`, so it must keep that order.
 const SYNTAX: [(&str, Opcode, &[Argument]); 19] = [
     ("mov", Opcode::Mov, &[Register, Value]),
     ("add", Opcode::Add, BINARY),

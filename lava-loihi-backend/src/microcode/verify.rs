@@ -13,14 +13,15 @@ use crate::config::{Profile, require};
 pub(crate) struct Field {
     pub(crate) name: String,
     pub(crate) format: Format,
-    /// Whether each neuron has a value of its own. Otherwise it can be a constant of the core.
+    /// Whether each neuron has a value of its own. Otherwise the field can be a constant of the core.
     pub(crate) varies: bool,
 }
 
-/// What a program must suit.
+/// The neuron that a program is for: its fields, inputs and compartments.
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
     pub(crate) fields: Vec<Field>,
+    /// How many of `fields` are state. They come first.
     pub(crate) states: usize,
     pub(crate) inputs: Vec<String>,
     pub(crate) compartments: u64,
@@ -37,7 +38,7 @@ impl Target {
             .zip(formats.state.iter().chain(&formats.params))
             .zip(layout.state.iter().map(|_| true).chain(params))
             .map(|((field, &format), varies)| Field { name: field.name.clone(), format, varies });
-        // A derived parameter has no Var, so nothing has kept it from repeating a name.
+        // Only the names of Vars are known to be distinct. A derived parameter has no Var, so it may repeat one.
         let mut distinct: Vec<Field> = Vec::new();
         for mut field in fields {
             while distinct.iter().any(|earlier| earlier.name == field.name) {
@@ -90,7 +91,8 @@ impl Program {
         Self::verify(source, target, profile).map_err(faulty)
     }
 
-    /// The same program without regard to the limits, which the mapper has checked for the last of several changes.
+    /// As `new`, with the limits on programs lifted. A shard lets parameters vary one at a time, and the mapper has
+    /// checked only the program that results from all of those changes.
     pub(crate) fn unlimited(population: &Population, target: Target, profile: &Profile) -> Result<Self> {
         let lenient =
             Profile { state_words: 128, registers: 256, program_length: 1 << 32, ..profile.clone() };

@@ -131,7 +131,7 @@ fn list(items: &[impl fmt::Display]) -> String {
     if shown < items.len() { format!("{text} and {} more", items.len() - shown) } else { text }
 }
 
-/// The first two columns are words and stand to the left.
+/// Writes a table, unless it has no rows. The first two columns are aligned left, and the rest right.
 fn table(
     f: &mut fmt::Formatter<'_>,
     head: &[&str],

@@ -79,7 +79,8 @@ fn slowest(parts: impl Iterator<Item = (f64, Bottleneck)>) -> (f64, Bottleneck) 
     parts.fold((0.0, Bottleneck::Barrier), |slowest, part| if part.0 > slowest.0 { part } else { slowest })
 }
 
-/// It grows evenly with the routers in use on a chip, and each of its two phases crosses from chip to chip.
+/// The time of the barrier. It grows linearly with the routers in use, up to those of one chip, and each of its two
+/// phases also crosses all the chips in use.
 fn barrier_ns(profile: &Profile, mesh: &Mesh, cores: &[CoreReport]) -> f64 {
     let routers = profile.cores_per_chip.div_ceil(profile.cores_per_router) as usize;
     let used = cores.iter().map(|core| core.router).collect::<HashSet<_>>().len().min(routers);

@@ -1,6 +1,7 @@
 //! The profiler's report: where everything is, what was counted, and what that would cost on silicon.
 //!
-//! It may use every other folder, and changes nothing. Counts are exact; times and energies are estimates.
+//! This folder may use every other, and only reads the mapping and the counters. Counts are exact; times and energies
+//! are estimates.
 
 mod display;
 mod estimate;
@@ -46,7 +47,7 @@ pub struct ChipReport {
     pub memory: Memory,
     /// What all cores did.
     pub events: Events,
-    /// The links that all messages crossed.
+    /// The hops of all messages: each counts once for every link that it crossed.
     pub hops: u64,
     /// The routers of all chips, along x and y.
     pub mesh: [u32; 2],
@@ -54,7 +55,7 @@ pub struct ChipReport {
     pub chip_mesh: [u32; 2],
     /// Each population on the chip.
     pub processes: Vec<ProcessReport>,
-    /// Each connection into one of them.
+    /// Each connection into a population on the chip.
     pub connections: Vec<ConnectionReport>,
     /// Each core in use, by rising number.
     pub placement: Vec<CoreReport>,
@@ -136,7 +137,7 @@ pub struct ConnectionReport {
     /// If its weights can be learned or set: the least and the greatest, in the units of its target's input.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weight_range: Option<[f64; 2]>,
-    /// If they can, the least change of one, in the same units.
+    /// If its weights can be learned or set: the least change of a weight, in the units of its target's input.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weight_step: Option<f64>,
     /// The steps of its delay that spikes spend in their sender's axon.

@@ -55,7 +55,7 @@ impl Options {
         Ok(Declared { ports: ConnPorts { s_in, a_out, weights }, synapses })
     }
 
-    /// The bounds of `delays` in steps, widened to the reserved room.
+    /// The least and the greatest of `delays` in steps. If `max_delay` is set, it takes the place of the greatest.
     pub(super) fn delay_bounds(
         &self,
         process: &mut Builder<'_>,

@@ -27,7 +27,7 @@ pub(super) enum Rule {
 }
 
 impl Rule {
-    /// The error is the parameter at fault and the reason.
+    /// The mean number of synapses. The error is the parameter at fault and the reason.
     pub(super) fn expected_synapses(
         &self,
         sources: usize,
@@ -125,8 +125,9 @@ impl Wiring for RuleWiring {
 
 /// The geometric distribution: the number of pairs without a synapse before the next one that has one.
 struct Gaps {
+    /// 1 / ln(1 − p).
     per_log: f64,
-    /// For each equal part of [0, 1), the gap that all of it gives, or else `MIXED`.
+    /// For each of `PARTS` equal parts of [0, 1), the gap that every draw in it gives, or `MIXED` if they differ.
     table: Vec<u32>,
 }
 
@@ -182,7 +183,7 @@ fn bernoulli(p: f64, sources: usize, targets: Range<usize>, random: &Random, emi
     }
 }
 
-/// Draws each target's sources by Floyd's algorithm, then turns them round into rows.
+/// Draws each target's sources by Floyd's algorithm, then regroups the pairs by source.
 fn fixed_indegree(count: usize, sources: usize, targets: Range<usize>, random: &Random, emit: Emit<'_>) {
     let (mut last_target, mut pairs) = (vec![u32::MAX; sources], Vec::with_capacity(count * targets.len()));
     for target in targets.map(|target| target as u32) {

@@ -91,7 +91,7 @@ impl Declare for SparseConn {
         let synapses = rule
             .expected_synapses(sources, targets)
             .map_err(|(parameter, reason)| process.invalid(parameter, reason))?;
-        // Only where synapses have an order can a list give each its value.
+        // A list can give each synapse its value only under a rule that fixes their number and order.
         let listed = if matches!(rule, Rule::OneToOne | Rule::Pairs(_)) { synapses as usize } else { 0 };
         if listed == 0 && matches!(&weights, Values::Each(list) if !list.is_empty()) {
             return Err(

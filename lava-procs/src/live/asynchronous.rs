@@ -53,7 +53,7 @@ impl AsyncProcess {
         outputs: impl Into<Shape>,
         body: impl Fn(FrameReceiver, FrameSender) -> Result<(), Failure> + Send + Sync + 'static,
     ) -> Self {
-        // A simulation may lie paused for any time.
+        // The channels never time out, since a simulation may stay paused for any time.
         let channels = [WhenFull::Accumulate, WhenFull::Block]
             .map(|when_full| Channel::new(64, when_full).timeout(Duration::MAX));
         Self { shapes: [inputs.into(), outputs.into()], channels, body: Arc::new(body) }
@@ -78,6 +78,7 @@ impl Process for AsyncProcess {
     }
 }
 
+/// The host model of an `AsyncProcess`: it starts the thread, and trades frames with it in each step.
 struct Bridge {
     process: AsyncProcess,
     ports: AsyncPorts,
@@ -126,7 +127,7 @@ impl Drop for Bridge {
         while self.thread.as_ref().is_some_and(|thread| !thread.is_finished()) && began.elapsed() < GRACE {
             std::thread::sleep(Duration::from_micros(100));
         }
-        // Nobody is left to hear how it ended.
+        // The thread's result is discarded, since there is no run left to fail.
         drop(self.thread.take_if(|thread| thread.is_finished()).map(JoinHandle::join));
     }
 }

@@ -151,7 +151,7 @@ impl FrameSender {
             drop(overflow);
             let mut room = Select::new();
             room.send(&self.queue);
-            // Room or not, the next round finds out.
+            // The result does not matter, since the loop tries to send again either way.
             let _ = room.ready_timeout(POLL);
         }
     }

@@ -4,7 +4,8 @@ use lava_core::Kind;
 
 use super::lava_units::{KEEP, bias, clipped, is_fraction, message, next_current, number, scaled};
 
-/// The share that a step keeps. In integers it is cut to 4096ths, of which the current loses `extra` more.
+/// The share that a step keeps when it loses `delta`. In integer units the share is cut to 4096ths, and `extra` more of
+/// those are lost: Lava's current loses one more.
 fn keep(integer: bool, delta: f64, extra: f64) -> f64 {
     if integer { (4096.0 - (4096.0 * delta + extra)).trunc() / 4096.0 } else { 1.0 - delta }
 }

@@ -73,10 +73,11 @@ lava_core::neuron! {
     fn update(n, step) {
         let (v, u, dt) = (n.v, n.u, step.dt_ms());
         n.i_syn = n.i_syn.decay(n.synaptic_decay) + n.a_in;
-        // Gathered by state, so that neurons which share their parameters need each coefficient only once.
+        // The terms are grouped by state variable, so that each coefficient is computed only once for neurons that
+        // share their parameters.
         let (bias, gain, rate) = ((n.i_const + 140.0) * dt, n.dopamine_gain * dt, n.a * dt);
         n.v = (v * (0.04 * dt) + (1.0 + 5.0 * dt)) * v + (bias - u * dt) + n.i_syn * gain;
-        // As an increment, since f32 would keep too few digits of 1 - rate.
+        // `u` changes by an increment, since f32 would keep too few digits of a factor 1 - rate.
         n.u += (v * n.b - u) * rate;
         let fired = n.v.gt(30.0);
         n.v.set_where(fired, n.c);

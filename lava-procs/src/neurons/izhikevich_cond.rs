@@ -7,7 +7,7 @@ use super::membrane::{KEEP, VOLTAGE};
 
 /// ±256, finer than the voltage because a slow cell moves it by thousandths in a step.
 const RECOVERY: Format = Format::new(28, 19);
-/// ±64. A step of 0.1 ms is stable up to 20.
+/// ±64 per ms. With a step of 0.1 ms, the integration is stable for conductances up to 20.
 const CONDUCTANCE: Format = Format::new(24, 17);
 
 lava_core::neuron! {
@@ -75,7 +75,8 @@ lava_core::neuron! {
         }
     }
     fn update(n, step) {
-        // With v factored out, the midpoint's wide range costs fixed point one product's precision and not three.
+        // The voltage at the midpoint has a wide range, which costs precision in every fixed-point product that it
+        // enters. With v factored out there is one such product and not three.
         macro_rules! voltage_slope {
             ($v:expr, $u:expr, $g_ex:expr, $g_in:expr) => {
                 ($v * 0.04 + 5.0 - $g_ex - $g_in) * $v + (n.i_const + 140.0 - $u + $g_ex * n.e_ex_mv + $g_in * n.e_in_mv)

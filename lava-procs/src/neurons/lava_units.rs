@@ -17,7 +17,7 @@ pub(super) const fn number(integer: bool, bits: u8) -> Format {
     if integer { Format::integer(bits) } else { Format::new(28, 16) }
 }
 
-/// Accumulators and graded spikes.
+/// The format of accumulators and of graded spikes.
 pub(super) const fn message(integer: bool) -> Format {
     Format::new(24, if integer { 0 } else { 12 })
 }
@@ -51,7 +51,8 @@ pub(super) fn next_current<A: Arithmetic>(
     if integer { (current.decay(keep) + input * 64.0).wrap(24) } else { current.decay(keep) + input }
 }
 
-/// A voltage as thresholds see it. Storing it clips it in the same way, and counts that.
+/// The voltage to compare with a threshold: in integer units, clipped to 24 bits. Storing the voltage clips it in the
+/// same way, and the saturation is counted there.
 #[inline(always)]
 pub(super) fn clipped<A: Arithmetic>(integer: bool, voltage: Value<A>) -> Value<A> {
     if integer { voltage.min(CEILING).max(-CEILING) } else { voltage }

@@ -128,7 +128,8 @@ lif! {
     params {
         /// The threshold; in integer units, a 64th of it.
         vth = 10.0;
-        /// The steps from one reset to the next. One that is set between runs counts on from the present `phase`.
+        /// The steps from one reset to the next. If it is changed between runs, counting goes on from the present
+        /// `phase`.
         reset_interval = 1.0, format: STEPS;
         /// The phase of the resets, in steps.
         reset_offset = 0.0;

@@ -8,7 +8,8 @@ use super::membrane::{DRIVE, KEEP, REQUIRED, STEPS, VOLTAGE, membrane};
 /// ±32 nA.
 const CURRENT: Format = Format::new(24, 8);
 
-/// The mV that a step makes of 1 pA of decaying current. The form stays exact as the time constants meet.
+/// The mV that 1 pA of decaying current adds to the voltage in one step. This form stays accurate as the two time
+/// constants approach each other.
 pub(crate) fn response(dt: f64, c_m: f64, tau_m: f64, tau_syn: f64) -> f64 {
     let gap = -dt * (1.0 / tau_syn - 1.0 / tau_m).abs();
     dt / c_m * exp(-dt / tau_m.max(tau_syn)) * if gap == 0.0 { 1.0 } else { expm1(gap) / gap }

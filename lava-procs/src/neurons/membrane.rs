@@ -4,7 +4,8 @@ use lava_core::Format;
 
 /// ±256 mV.
 pub(super) const VOLTAGE: Format = Format::new(24, 15);
-/// What a step adds to the voltage, finer than it because the leak multiplies its error.
+/// The format of the constant that each step adds to the voltage. It is finer than `VOLTAGE` because its rounding error
+/// builds up over the membrane's time constant.
 pub(super) const DRIVE: Format = Format::new(31, 22);
 /// The share of a state that a step keeps.
 pub(super) const KEEP: Format = Format::new(30, 28);

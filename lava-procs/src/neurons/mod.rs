@@ -1,6 +1,7 @@
 //! Populations of neurons.
 //!
-//! Each is written once with the API that users have, and so runs in every precision and on the chip. The folder uses no other.
+//! Each is written once with the API that users have, and so runs in every precision and on the chip, although the
+//! `loihi1` profile takes only some. The folder uses no other.
 
 mod atrlif;
 mod homeostatic_lif;

@@ -73,14 +73,14 @@ impl Setting for NirModel {
     }
 }
 
-/// The format of what a step adds to the current or the voltage: its range, in all the bits that there are.
+/// The format of what a step adds to the current or the voltage: the range of that state, in 31 bits.
 fn finer(is_current: bool, current_frac: i8, voltage_frac: i8) -> Format {
     let frac = if is_current { current_frac.saturating_add(7) } else { voltage_frac.saturating_add(3) };
     Format::new(31, frac.min(60))
 }
 
-/// What a step keeps of a state of which it loses `rate`. A time constant of one step that was stored in single
-/// precision keeps nothing.
+/// The share of a state that is left after a step that loses `rate`. It is exactly 0 for a time constant of one step,
+/// even if that was rounded to single precision.
 fn kept(rate: f64) -> f64 {
     if (1.0 - rate).abs() < f64::from(f32::EPSILON) { 0.0 } else { 1.0 - rate }
 }
@@ -113,9 +113,11 @@ lava_core::neuron! {
             input_frac: i8 = 12;
             /// In fixed point, the fractional bits among the current's 24.
             current_frac: i8 = 12;
-            /// In fixed point, the fractional bits among the voltage's 28. A graded spike has 4 fewer of each.
+            /// In fixed point, the fractional bits among the voltage's 28. A graded spike has 24 bits, and 4 fewer
+            /// fractional ones.
             voltage_frac: i8 = 16;
-            /// A neuron whose `v_threshold` is this or more never fires, however high its voltage. By default there is none.
+            /// A neuron whose `v_threshold` is this or more never fires, however high its voltage. By default there is
+            /// no such limit.
             infinite_threshold: f64 = f64::INFINITY;
         }
         inputs {

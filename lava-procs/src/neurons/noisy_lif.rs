@@ -57,7 +57,7 @@ leaky! {
         let moved = n.v.decay(n.keep_v) + n.u + n.bias + (step.random() * 2.0 - 1.0) * n.noise_v;
         let fired = moved.gt(n.vth) & !resting;
         n.v = fired.select(0.0, resting.select(n.v, moved));
-        // Rounding can carry the product up to its bound.
+        // Rounding can take the product up to `longest_extra + 1`, hence the `min`.
         let extra = (step.random() * (n.longest_extra + 1.0)).floor().min(n.longest_extra);
         n.refractory = fired.select(n.refractory_period + extra, (n.refractory - 1.0).max(0.0));
         step.fire(fired);

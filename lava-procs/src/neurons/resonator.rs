@@ -22,7 +22,8 @@ fn drive<A: Arithmetic>(integer: bool, state_exp: i8, input: Value<A>) -> Value<
     if integer { input.min(limit).max(-limit) * gain } else { input }
 }
 
-/// A neuron whose complex state turns and shrinks. `$body` sees the new state, and the old imaginary part.
+/// A neuron whose complex state rotates and decays. `$body` sees the new state, and the old imaginary part as
+/// `$before`.
 macro_rules! resonator {
     ($(#[$doc:meta])* $name:ident, $ports:ident, fn fire($n:ident, $step:ident, $before:pat) $body:block) => {
         lava_core::neuron! {

@@ -11,7 +11,8 @@ const REQUIRED: usize = 5;
 
 /// A cell of NEST's `iaf_psc_exp`, such as those that the Allen Institute fits to recordings.
 ///
-/// It runs as it is in a [`population`](Self::population), or on Loihi's integers after a [`LifMapping`](super::LifMapping).
+/// It runs as it is in a [`population`](Self::population), or on Loihi's integers after a
+/// [`LifMapping`](super::LifMapping).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LifCell {

@@ -18,7 +18,7 @@ const MOST_MANTISSA: f64 = 4095.0;
 const MOST_EXPONENT: u8 = 7;
 /// The most steps of rest that the neuron counts.
 const MOST_REST: f64 = MOST_VOLTAGE - 1.0;
-/// A chosen scale holds this many times the cell's own swing, to leave room for input.
+/// A scale that the mapping picks holds this many times the cell's own range of voltage, to leave room for input.
 const HEADROOM: f64 = 4.0;
 
 /// How a continuous decay becomes a share lost in each step.
@@ -89,7 +89,8 @@ impl LifMapping {
         Self { discretisation, ..self }
     }
 
-    /// Sets the voltage scale. Otherwise it is the finest that holds the bias and four times the cell's own swing.
+    /// Sets the voltage scale. Otherwise it is the finest that holds the bias, and four times the distance from the
+    /// reset potential to the threshold, to the first potential, and to a steady potential below the reset.
     pub fn mv_per_unit(self, scale: f64) -> Self {
         Self { mv_per_unit: Some(scale), ..self }
     }
@@ -109,7 +110,8 @@ impl LifMapping {
         let steady = cell.e_l_mv + cell.i_e_pa * cell.tau_m_ms / cell.c_m_pf - cell.v_reset_mv;
         let bias = steady * self.held_loss(cell.tau_m_ms);
         let (threshold, start) = (cell.v_th_mv - cell.v_reset_mv, cell.v_init_mv - cell.v_reset_mv);
-        // Each with the most units that it can take. A steady potential above the threshold is never reached.
+        // Each entry is a parameter, a quantity that it sets, its size in mV and the most units that the neuron holds
+        // of it. A steady potential above the threshold is never reached, so it needs no room.
         let needs = [
             ("V_th", "the threshold's height over the reset", threshold, MOST_THRESHOLD * COARSE),
             ("V_m", "the first potential's distance from the reset", start.abs(), MOST_VOLTAGE),
@@ -146,7 +148,8 @@ impl LifMapping {
             ));
         }
         Ok(MappedLif {
-            // A cell that gets no spikes needs no current, so `weight` is what refuses a decay that does not fit.
+            // A cell that gets no spikes needs no current. So a decay that does not fit is clamped here, and only
+            // `MappedLif::weight` refuses it.
             du: (WHOLE * self.loss(cell.tau_syn_ex_ms)).round().clamp(1.0, WHOLE) as i32 - 1,
             dv: dv as i32,
             bias_mant: mantissa(exponent) as i32,

@@ -1,6 +1,6 @@
 //! Leaky integrate-and-fire cells in physical units, and their mapping onto Loihi's own neuron.
 //!
-//! It uses `neurons`, and a mapping reports what it had to round.
+//! This folder uses `neurons`. A mapping gives the integers that it rounded to, or an error if the cell does not fit.
 
 mod cell;
 mod mapping;

@@ -31,7 +31,7 @@ pub struct ArraySource<T> {
 pub struct ArraySourcePorts<T> {
     /// The rows, one a step. By name it is `s_out` for spikes and `a_out` for activation.
     pub out: OutPort<T>,
-    /// The array. A reset brings back the first one, so set the next trial's after it.
+    /// The array. A reset restores the one that the source was made with, so set a new trial's array after the reset.
     pub data: Var,
 }
 

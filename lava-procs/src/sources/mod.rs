@@ -1,6 +1,6 @@
-//! Processes that have no input.
+//! Processes that have no input: Poisson spikes, listed spike times and the rows of an array.
 //!
-//! What a random source draws depends only on the seed, its name and the step. The folder uses no other.
+//! What a random source draws depends only on the seed, its name, the element and the step. The folder uses no other.
 
 mod array;
 mod poisson;

@@ -1,4 +1,4 @@
-//! How each part stands to its node: the order of its elements, its shape and its time.
+//! How each part maps onto its NIR node: the order of its elements, its shape and its timing.
 
 use std::collections::BTreeSet;
 
@@ -21,7 +21,7 @@ fn convolutions(parts: &[Part]) -> impl Iterator<Item = (usize, usize, &Convolut
     })
 }
 
-/// What a convolution reads or writes has its channels put first.
+/// The order of each part. One that a convolution reads or writes is an image, whose channels come first in NIR.
 pub(super) fn orders(parts: &[Part]) -> Vec<Order> {
     let mut orders = vec![Order::default(); parts.len()];
     for (source, target, conv) in convolutions(parts) {
@@ -78,8 +78,8 @@ pub(super) fn delays(bundle: &Bundle) -> BTreeSet<u32> {
     }
 }
 
-/// The step of ours that is each part's first in NIR: that in which it starts to act, or else the fewest
-/// connections that lead to it.
+/// For each part, our step in which it computes NIR's step 0. That is its `wait` if it has one, 0 if it acts without
+/// input, or else the earliest that input can reach it, at a step for each connection.
 pub(super) fn latencies(parts: &[Part]) -> Vec<u32> {
     let start = |part: &Part| match &part.population {
         Some(Population { pace: Some((_, wait)), .. }) => Some(*wait),

@@ -26,7 +26,8 @@ pub(super) struct Part {
     pub bundles: Vec<Bundle>,
 }
 
-/// Synapses onto a part from another, by our places. A delay counts the step that a connection takes.
+/// The synapses onto a part from another, with elements in the network's order. Delays include the step that a
+/// connection takes.
 pub(super) struct Bundle {
     pub name: String,
     pub source: usize,
@@ -90,7 +91,7 @@ pub(super) fn parts(graph: &Graph, warnings: &mut Vec<String>) -> Result<Vec<Par
 struct Found<'a> {
     graph: &'a Graph,
     parts: Vec<Part>,
-    /// By output port.
+    /// The index of the part that sends on each output port. `connections` has the same key.
     senders: HashMap<usize, usize>,
     connections: HashMap<usize, &'a SynapseModel>,
 }

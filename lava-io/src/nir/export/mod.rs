@@ -1,4 +1,7 @@
 //! Writes a network as a NIR graph.
+//!
+//! `gather` finds the network's *parts*, which are its sources and populations, and `neurons` converts their
+//! parameters. `arrange` works out each part's order, shape and timing, and `emit` makes the nodes and edges.
 
 mod arrange;
 mod emit;

@@ -15,7 +15,7 @@ pub(super) struct Population {
     pub cells: Cells,
     pub input_scale: Vec<f64>,
     pub bias: Vec<f64>,
-    /// Our steps for each of its own, and the one in which it takes its first, if it is paced.
+    /// The period and the first step of a population that steps only at set times, both in our steps.
     pub pace: Option<(u32, u32)>,
 }
 
@@ -93,7 +93,8 @@ impl Vars<'_> {
         let values = fields(model).iter().map(|field| values(field.var)).collect();
         let (cells, bias) =
             (Cells { model, subtracts: subtracts && model.fires(), values }, self.get("bias"));
-        // Neurons that rest until something reaches them keep a `wait` without being made to.
+        // Neurons that rest until input reaches them need no `period` to keep to their `wait`, so it still gives their
+        // latency.
         let is_paced = period > 0 || self.given("wait").is_some() && !cells.are_restless(&bias);
         let pace = is_paced.then(|| (period.max(1) as u32, waits[0].ceil() as u32));
         Ok(Population { cells, input_scale: self.get("input_scale"), bias, pace })
@@ -110,7 +111,7 @@ impl Vars<'_> {
             (false, _) => NirModel::CubaLif,
         };
         let mut v_leak = self.each(|_| 0.0);
-        // Our bias goes round the current, as only NIR's resting voltage does.
+        // The bias of a `Lif` adds to the voltage without passing through the current. In NIR only `v_leak` does that.
         if model.has_current() && bias.iter().any(|&bias| bias != 0.0) {
             if bias.iter().zip(&dv).any(|(&bias, &dv)| bias != 0.0 && dv == 0.0) {
                 return self.refuse("a bias beside a current needs a `dv` above 0");

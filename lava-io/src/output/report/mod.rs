@@ -1,4 +1,7 @@
 //! The report of a run: one HTML page that needs no other file and has no script.
+//!
+//! `sketch` keeps a bounded digest of the recordings during the run, `activity` draws it, and `chip` adds the chip's
+//! placement and estimates.
 
 mod activity;
 mod chip;
@@ -16,7 +19,7 @@ use crate::plot::Figure;
 /// A network file with long inline lists is cut here.
 const MOST_SOURCE_CHARACTERS: usize = 100_000;
 
-/// Every method escapes the text that it is given.
+/// The HTML so far. Every method escapes the text that it is given.
 struct Page(String);
 
 impl Page {

@@ -41,7 +41,7 @@ pub(super) struct SpikeSketch {
     pub(super) name: String,
     pub(super) neurons: usize,
     pub(super) cloud: SpikeCloud,
-    /// Steps and neurons.
+    /// The step and neuron of each spike that the close-up shows.
     pub(super) close_up: VecDeque<(u64, usize)>,
     span: Option<Range<u64>>,
     counts: Vec<u64>,
@@ -77,7 +77,8 @@ impl SpikeSketch {
         self.steps_per_bin as f64 * dt_ms
     }
 
-    /// The middle of each bin in ms with its rate in Hz. A last bin that is less than half full would be mostly noise.
+    /// The middle of each bin in ms with its rate in Hz. A last bin that is less than half full is left out, since it
+    /// would be mostly noise.
     pub(super) fn rates(&self, dt_ms: f64) -> impl Iterator<Item = (f64, f64)> {
         let span = self.span.clone().unwrap_or_default();
         let starts = span.clone().step_by(self.steps_per_bin as usize);

@@ -55,7 +55,7 @@ impl ResultFolder {
 
     /// As [`create`](Self::create), but earlier results are replaced once the new ones are complete.
     ///
-    /// Those of an interrupted run that the new one continues are kept, in a folder such as `until-500ms`.
+    /// If the new run continues an interrupted one, the earlier results are kept, in a folder such as `until-500ms`.
     pub fn replace(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if path.is_file() {
@@ -67,7 +67,7 @@ impl ResultFolder {
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
             return Err(writing(path)(io::Error::other("another run is writing to this folder")));
         }
-        // What a killed run left. A draft that cannot be removed does no harm.
+        // Drafts that a killed run left are removed. One that cannot be removed does no harm.
         let recordings = PARTS.into_iter().flat_map(|part| entries(&path.join(part)));
         recordings
             .filter(|(name, _)| AtomicFile::is_draft(name))
@@ -82,7 +82,8 @@ impl ResultFolder {
         Ok(Self { path: path.into(), sonata: false, _lock: lock })
     }
 
-    /// Sets whether all spikes also go into `spikes/spikes.h5`, a SONATA file. They are held in memory until then.
+    /// Sets whether all spikes also go into `spikes/spikes.h5`, a SONATA file. They are then held in memory until the
+    /// run ends.
     pub fn sonata(self, sonata: bool) -> Self {
         Self { sonata, ..self }
     }

@@ -1,4 +1,8 @@
-//! Recordings on their way to disk. A thread of their own writes them while the next piece runs.
+//! Writes a run's recordings to its results folder, on a thread that works while the next piece of the run is
+//! simulated.
+//!
+//! Each file grows as a *draft* under a temporary name. `folder` reserves the folder, the `*_file` and `output_files`
+//! modules write the drafts, and `swap` puts them all in place at the end.
 
 mod folder;
 mod output_files;
@@ -28,6 +32,7 @@ use output_files::OutputFiles;
 use spike_file::SpikeFile;
 use trace_file::TraceFile;
 
+/// The handle of the thread that appends each piece to the drafts.
 pub(crate) struct Saver {
     folder: PathBuf,
     pieces: Option<Sender<Piece>>,

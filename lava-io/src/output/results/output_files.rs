@@ -11,7 +11,7 @@ use crate::experiment::{OutputLog, Piece, Schedule, elements};
 
 pub(crate) struct OutputFiles {
     schedule: Schedule,
-    /// Each with the steps that it has.
+    /// The file of each Output node, with the number of steps written to it.
     files: Vec<(NpyWriter, usize)>,
 }
 

@@ -12,7 +12,7 @@ use crate::data::NpyWriter;
 pub(super) struct SpikeFile {
     csv: AtomicFile,
     rows: usize,
-    /// The payloads, one a row, from the moment that one is not 1.
+    /// The payload of each row. The file is made only once a payload other than 1 turns up.
     values: Option<NpyWriter>,
     values_path: PathBuf,
 }

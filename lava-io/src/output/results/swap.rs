@@ -94,8 +94,8 @@ fn restore(folder: &Path) -> Result<()> {
 
 /// The time at which the earlier run was cut short, if the new one went on from there.
 ///
-/// That is what repeating an interrupted command does. Its checkpoint has moved past the earlier results, so
-/// nothing could make them again.
+/// This happens when an interrupted command is repeated. The checkpoint has then moved past the earlier results, so
+/// they could not be made again and must be kept.
 fn continued_at_ms(folder: &Path) -> Option<f64> {
     let (earlier, later) = (read_json(&folder.join(ASIDE).join(SUMMARY)), read_json(&folder.join(SUMMARY)));
     let (end_ms, start_ms) =
@@ -132,7 +132,8 @@ fn keep_earlier(folder: &Path, end_ms: f64) -> Result<()> {
     sync_folder(folder)
 }
 
-/// The report, and the recordings that `summary` lists, as far as they exist. It cannot name a file elsewhere.
+/// The report, and the recordings that `summary` lists, as far as they exist. Names that lead out of the folders of
+/// recordings are ignored.
 fn listed_files(folder: &Path, summary: &Path) -> Vec<PathBuf> {
     let summary = read_json(summary);
     let listed: &HashSet<&str> =
@@ -159,7 +160,7 @@ fn move_aside(path: &Path) -> Result<()> {
     fs::create_dir_all(&aside).and_then(|()| fs::rename(path, aside.join(name))).map_err(writing(path))
 }
 
-/// A link counts, whatever it points to.
+/// Whether something other than a folder is at `path`. A link counts, whatever it points to.
 fn is_file(path: &Path) -> bool {
     path.symlink_metadata().is_ok_and(|found| !found.is_dir())
 }

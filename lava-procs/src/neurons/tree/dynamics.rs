@@ -20,13 +20,14 @@ const STATE: [&str; 2] = ["u", "v"];
 
 pub(super) const MAX_COMPARTMENTS: usize = Layout::MAX_FIELDS / (1 + PARAMS.len() + STATE.len());
 
-/// What a child can pass on. Without a bound, each level of a tree would cost fixed point fractional bits.
+/// The greatest magnitude of the voltage that a child passes to its parent. Without a bound, each level of a tree would
+/// cost fixed point fractional bits.
 const MOST_PASSED: f64 = 2048.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     pub(super) name: String,
-    /// With it there is at least one child.
+    /// If it is set, the node has at least one child, or two for `Pass` and `Block`.
     pub(super) join: Option<Join>,
     pub(super) children: Vec<usize>,
 }

@@ -1,4 +1,5 @@
-//! Neurons made of a tree of compartments.
+//! Neurons made of a tree of compartments. This file has the types that describe a tree and its process, and `dynamics`
+//! has its fields and update.
 
 mod dynamics;
 
@@ -157,7 +158,7 @@ impl DendriticTree {
     }
 }
 
-/// Adds `compartment` to `nodes` after its children. `names` holds those of all that have been met.
+/// Adds `compartment` to `nodes` after its children, and returns its index. `names` collects the names so far.
 fn flatten(
     compartment: Compartment,
     nodes: &mut Vec<Node>,
