@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use lava_core::internal::base::unknown;
 use lava_core::{Error, Result, Time, ms};
 
-use super::sonata::split_population;
+use super::sonata::split_choice;
 use super::text::is_comment;
 use super::text::roles::TIME_UNITS;
 use crate::base::{at_line, in_file};
@@ -84,7 +84,7 @@ impl DataFile {
     /// The file at `path`. Unless a file has that very name, choices may follow a `#`: `spikes.csv#lgn` names a
     /// population or a sample, and `spikes.csv#header:false&columns:2,1` gives what the methods below do.
     pub fn new(path: impl AsRef<Path>) -> Self {
-        let (path, choices) = split_population(path.as_ref());
+        let (path, choices) = split_choice(path.as_ref());
         let mut file = Self { path: path.into(), ..Self::default() };
         let is_keyed = |choices: &&str| {
             choices.contains(':') && choices.split(['&', ':']).any(|word| KEYS.contains(&word))

@@ -34,7 +34,7 @@ pub use npy::read_npy;
 pub(crate) use npy_writer::NpyWriter;
 pub use npy_writer::write_npy;
 pub(crate) use series::Series;
-pub(crate) use sonata::{SonataFile, is_nir_data, split_population};
+pub(crate) use sonata::{SonataFile, is_nir_data, split_choice};
 pub use spikes::read_spike_times;
 pub(crate) use synapses::{Layout, Wiring};
 pub use synapses::{SynapseList, read_synapses};

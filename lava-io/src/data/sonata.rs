@@ -77,7 +77,7 @@ impl SonataFile {
 }
 
 /// Parts `spikes.h5#v1` into a file and a population, unless a file has that very name.
-pub(crate) fn split_population(path: &Path) -> (&Path, Option<&str>) {
+pub(crate) fn split_choice(path: &Path) -> (&Path, Option<&str>) {
     match path.to_str().and_then(|text| text.rsplit_once('#')) {
         Some((file, population)) if !path.exists() && Path::new(file).is_file() => {
             (Path::new(file), Some(population))

@@ -9,7 +9,7 @@ use super::data_file::GraphData;
 use super::pulses::Pulses;
 use super::shape::squeezed;
 use crate::base::in_file;
-use crate::data::{DataFile, Series, read_bytes, split_population};
+use crate::data::{DataFile, Series, read_bytes, split_choice};
 use crate::experiment::elements;
 use crate::hdf5;
 
@@ -45,7 +45,7 @@ impl Stimulus {
     /// `data.h5#node/observable` chooses another.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let (file, choice) = split_population(path);
+        let (file, choice) = split_choice(path);
         let data = match hdf5::is_hdf5_file(file) {
             true => GraphData::parse(read_bytes(file)?, choice).map_err(|fault| in_file(file, fault))?,
             false => None,

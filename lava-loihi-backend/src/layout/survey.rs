@@ -60,10 +60,7 @@ pub(crate) enum Storage {
     /// Synapses that can be set or learned, in a `SynapseTable`.
     Table,
     /// A kernel of `taps` weights for each output channel. One core holds at most `channels` of those channels.
-    Template {
-        taps: u64,
-        channels: u64,
-    },
+    Template { taps: u64, channels: u64 },
 }
 
 /// A projection on the chip.

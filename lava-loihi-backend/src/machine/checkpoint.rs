@@ -8,7 +8,7 @@ use lava_core::internal::plan::{Event, Snapshot};
 use lava_core::{Delays, Error, Result};
 
 use super::axons::routes_of;
-use super::{ChipShard, Core, Source};
+use super::{ChipShard, Core, Store};
 use crate::layout::{Chip, Route};
 
 /// A spike that waits out an axonal delay until the end of `step`.
@@ -58,7 +58,7 @@ impl ChipShard {
         for (core, group) in
             self.cores.iter().flat_map(|core| core.groups.iter().map(move |group| (core, group)))
         {
-            let (Source::Table(table), tile) = (&group.source, &core.tiles[group.tile]) else { continue };
+            let (Store::Table(table), tile) = (&group.store, &core.tiles[group.tile]) else { continue };
             let (key, [rows, size]) = table.synapses.waiting_array();
             for (ahead, sums) in snapshot.array_mut(key, rows * size).chunks_mut(size).enumerate() {
                 for (slot, &neuron) in (ahead * tile.stride()..).zip(tile.neurons()) {
@@ -84,7 +84,7 @@ impl ChipShard {
         self.replay(history, step);
         for Core { groups, tiles, .. } in &mut self.cores {
             for group in groups {
-                let (Source::Table(table), tile) = (&mut group.source, &tiles[group.tile]) else { continue };
+                let (Store::Table(table), tile) = (&mut group.store, &tiles[group.tile]) else { continue };
                 let (key, [rows, size]) = table.synapses.waiting_array();
                 for (ahead, sums) in snapshot.array(&key, rows * size)?.chunks(size).enumerate() {
                     for (slot, &neuron) in (ahead * tile.stride()..).zip(tile.neurons()) {

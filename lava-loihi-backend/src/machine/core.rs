@@ -42,7 +42,7 @@ pub(crate) struct Entry {
 }
 
 /// Where a group's synapses are stored. For a template or a table, a row holds only the number of the source.
-pub(crate) enum Source {
+pub(crate) enum Store {
     Rows,
     Template(Arc<Template>),
     Table(Box<Table>),
@@ -69,7 +69,7 @@ impl Table {
 pub(crate) struct Group {
     pub(super) projection: usize,
     pub(super) tile: usize,
-    pub(super) source: Source,
+    pub(super) store: Store,
     pub(super) work: Work,
     input: usize,
     channel: u32,
@@ -132,15 +132,15 @@ impl Group {
         inlet: &Inlet,
         tile: usize,
         slots: usize,
-        source: Source,
+        store: Store,
     ) -> Self {
         let coding = projection.coding;
         let gain = coding.is_linear().then_some(coding.gain as i64 as i32);
-        let waits = gain.is_none() && !matches!(source, Source::Table(..));
+        let waits = gain.is_none() && !matches!(store, Store::Table(..));
         Self {
             projection: index,
             tile,
-            source,
+            store,
             work: Work::default(),
             input: projection.input,
             channel: inlet.channel,
@@ -152,20 +152,20 @@ impl Group {
     #[inline(always)]
     fn take_row(&mut self, words: &[u32], value: f64, tile: &mut Tile) {
         let (stride, into) = (tile.stride(), &mut tile.accumulators[self.input]);
-        match &mut self.source {
-            Source::Rows => {
+        match &mut self.store {
+            Store::Rows => {
                 let unpack =
                     |&word: &u32| ((word & ((1 << SLOT_BITS) - 1)) as usize, word as i32 >> SLOT_BITS);
                 self.sums.add(words.iter().map(unpack), value, into, &mut self.work);
             }
-            Source::Template(template) => {
+            Store::Template(template) => {
                 template.expand(words[0] as usize, tile.order, &tile.ranks, |first, weights| {
                     let synapses =
                         (template.delay * stride + first..).zip(weights.iter().map(|&weight| weight.into()));
                     self.sums.add(synapses, value, into, &mut self.work);
                 })
             }
-            Source::Table(table) => {
+            Store::Table(table) => {
                 table.spikes.push(Event { step: 0, channel: self.channel, index: words[0], value })
             }
         }
@@ -173,7 +173,7 @@ impl Group {
 
     fn settle(&mut self, step: u64, heard: &[Event], tile: &mut Tile) {
         let (stride, into) = (tile.stride(), &mut tile.accumulators[self.input]);
-        let Source::Table(table) = &mut self.source else { return self.sums.flush(into) };
+        let Store::Table(table) = &mut self.store else { return self.sums.flush(into) };
         let Table { synapses, spikes, waiting } = &mut **table;
         spikes.iter_mut().for_each(|spike| spike.step = step);
         spikes.sort_unstable_by_key(|spike| spike.index);
@@ -250,9 +250,9 @@ impl Core {
 
     /// Whether any work waits until all of a step's messages are in.
     pub(super) fn needs_settling(&self) -> bool {
-        self.groups.iter().any(|group| {
-            group.merges || group.sums.gain.is_none() || matches!(group.source, Source::Table(..))
-        })
+        self.groups
+            .iter()
+            .any(|group| group.merges || group.sums.gain.is_none() || matches!(group.store, Store::Table(..)))
     }
 
     /// Does the work that waits for all of a step's messages, in an order that does not depend on theirs.
@@ -266,8 +266,8 @@ impl Core {
     pub(super) fn settle_fixed(&mut self) {
         self.expand_sums();
         for group in &mut self.groups {
-            match &mut group.source {
-                Source::Table(table) => table.spikes.clear(),
+            match &mut group.store {
+                Store::Table(table) => table.spikes.clear(),
                 _ => group.sums.flush(&mut self.tiles[group.tile].accumulators[group.input]),
             }
         }
@@ -276,7 +276,7 @@ impl Core {
     /// Starts a step by adding the input that is due from each table to its tile's accumulator.
     pub(super) fn release(&mut self) {
         for group in &mut self.groups {
-            if let Source::Table(table) = &mut group.source {
+            if let Store::Table(table) = &mut group.store {
                 table.waiting.empty_into(&mut self.tiles[group.tile].accumulators[group.input]);
             }
         }

@@ -14,7 +14,7 @@ mod shard;
 mod template;
 mod tile;
 
-pub(crate) use self::core::{Core, Entry, Group, Source, Table, synapse_word};
+pub(crate) use self::core::{Core, Entry, Group, Store, Table, synapse_word};
 pub use shard::ChipShard;
 pub(crate) use template::Template;
 pub(crate) use tile::Tile;

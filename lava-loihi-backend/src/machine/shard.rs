@@ -14,7 +14,7 @@ use super::axons::Axons;
 use super::checkpoint::Resumed;
 use super::interpreter::{self, Clock, STRIP};
 use super::linker::Linked;
-use super::{Core, Lanes, Source, Table, Tile};
+use super::{Core, Lanes, Store, Table, Tile};
 use crate::layout::Chip;
 use crate::layout::Counters;
 use crate::microcode::Program;
@@ -149,15 +149,16 @@ impl ChipShard {
 
     fn tables(&self) -> impl Iterator<Item = &Table> {
         let groups = self.cores.iter().flat_map(|core| &core.groups);
-        groups
-            .filter_map(|group| if let Source::Table(table) = &group.source { Some(&**table) } else { None })
+        groups.filter_map(|group| if let Store::Table(table) = &group.store { Some(&**table) } else { None })
     }
 
     fn tables_mut(&mut self) -> impl Iterator<Item = &mut Table> {
         let groups = self.cores.iter_mut().flat_map(|core| &mut core.groups);
-        groups.filter_map(|group| {
-            if let Source::Table(table) = &mut group.source { Some(&mut **table) } else { None }
-        })
+        groups.filter_map(
+            |group| {
+                if let Store::Table(table) = &mut group.store { Some(&mut **table) } else { None }
+            },
+        )
     }
 
     fn write_field(&mut self, tenant: usize, field: usize, values: &Column) -> Result<()> {

@@ -10,7 +10,7 @@ use lava_core::{Error, Result};
 use super::cut::{BAND_SYNAPSES, CorePlan, Cut};
 use super::fan_in::{Stored, patch};
 use crate::layout::{Route, Routes, Storage, Survey};
-use crate::machine::{Core, Entry, Group, Source, Table, Template, Tile, synapse_word};
+use crate::machine::{Core, Entry, Group, Store, Table, Template, Tile, synapse_word};
 use crate::microcode::Program;
 
 /// The most bands that are built at once. Each takes a few hundred megabytes while it is built.
@@ -158,18 +158,18 @@ fn build_band(
                             .entries
                             .extend(sources.map(|source| entry(group, source as u32, source as u32)));
                         let first = order.channels(piece.ranks.start, depth).start;
-                        Source::Template(templates[&(bundle.projection, first)].clone())
+                        Store::Template(templates[&(bundle.projection, first)].clone())
                     }
                     (Storage::Table, _) => {
                         let table = SynapseTable::new(&survey.plan, bundle.projection, piece.ranks.clone())?;
                         draft
                             .entries
                             .extend(table.sources().iter().map(|&source| entry(group, source, source)));
-                        Source::Table(Box::new(Table::new(table, &draft.tiles[tile])))
+                        Store::Table(Box::new(Table::new(table, &draft.tiles[tile])))
                     }
                     _ => {
                         draft.entries.reserve_exact(tally.synapses as usize);
-                        Source::Rows
+                        Store::Rows
                     }
                 };
                 let slots = resident.spans[projection.input] * draft.tiles[tile].stride();

@@ -187,9 +187,9 @@ impl Engine {
     /// Runs for some milliseconds, and files what was recorded.
     fn run_stretch(&mut self, end: u64) -> Result<Option<Halt>> {
         let (program, start) = (self.program.clone(), self.step);
-        let (paced, length) =
+        let (wants_threads, length) =
             self.tuner.next(end - start, || self.threads == 1 || thread_tuner::is_crowded(self.threads));
-        let threaded = self.threads > 1 && (paced || program.config.force_threads.is_some());
+        let threaded = self.threads > 1 && (wants_threads || program.config.force_threads.is_some());
         if !self.spare.is_empty() && threaded != (self.workers.len() > 1) {
             serial_copy::move_state(&program, &mut self.workers, &mut self.spare, (self.origin, start))?;
             std::mem::swap(&mut self.workers, &mut self.spare);

@@ -164,10 +164,11 @@ fn a_file_says_when_to_record() {
 
 #[test]
 fn a_file_allows_silence_and_lets_weights_be_set() {
+    let probe = PROBE.replace("'v'", "'spikes'");
     let network = |own: &str, connection: &str| {
         Desk::new(format!(
             "format = 1\ndt_ms = 1\nduration_ms = 500\n[process.cue]\nkind = 'spike_times'\ntimes_ms = [1]\n\
-             {PROBE}size = 1\n{own}\n[[connect]]\nname = 'c'\nfrom = 'cue'\nto = 'probe'\none_to_one = true\nweight = 2\n{connection}"
+             {probe}size = 1\n{own}\n[[connect]]\nname = 'c'\nfrom = 'cue'\nto = 'probe'\none_to_one = true\nweight = 2\n{connection}"
         ))
     };
     assert!(network("", "").run(&[])["warnings"][0].as_str().unwrap().contains("any_rate"));

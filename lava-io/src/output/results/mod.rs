@@ -36,7 +36,7 @@ use trace_file::TraceFile;
 pub(crate) struct Saver {
     folder: PathBuf,
     pieces: Option<Sender<Piece>>,
-    thread: Option<JoinHandle<Result<Saved>>>,
+    thread: Option<JoinHandle<Result<Drafts>>>,
 }
 
 impl Saver {
@@ -60,7 +60,7 @@ impl Saver {
         let sonata = folder.sonata.then(|| SonataFile::new(&spike_folder.join(folder::SONATA), names));
         let path = folder.path().into();
         let mut saved =
-            Saved { spikes, traces, outputs, sonata, sketches: Sketches::new(experiment), folder };
+            Drafts { spikes, traces, outputs, sonata, sketches: Sketches::new(experiment), folder };
 
         // A slow disk holds the run back instead of filling the memory.
         let (pieces, queue) = crossbeam_channel::bounded::<Piece>(1);
@@ -82,11 +82,11 @@ impl Saver {
     }
 
     /// Waits until every piece is written.
-    pub(crate) fn finish(mut self) -> Result<Saved> {
+    pub(crate) fn finish(mut self) -> Result<Drafts> {
         self.join()
     }
 
-    fn join(&mut self) -> Result<Saved> {
+    fn join(&mut self) -> Result<Drafts> {
         self.pieces = None;
         self.thread.take().and_then(|thread| thread.join().ok()).ok_or_else(lost)?
     }
@@ -104,7 +104,7 @@ fn lost() -> Error {
 }
 
 /// Recordings that are still drafts.
-pub(crate) struct Saved {
+pub(crate) struct Drafts {
     spikes: Vec<SpikeFile>,
     traces: Vec<TraceFile>,
     outputs: Option<OutputFiles>,
@@ -113,7 +113,7 @@ pub(crate) struct Saved {
     folder: ResultFolder,
 }
 
-impl Saved {
+impl Drafts {
     fn add(&mut self, piece: &Piece) -> Result<()> {
         self.sketches.add(&piece.spikes, &piece.traces);
         self.sonata.iter_mut().for_each(|file| file.append(&piece.spikes));
