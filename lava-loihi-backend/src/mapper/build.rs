@@ -39,7 +39,7 @@ pub(super) fn build(survey: &Survey, programs: &[Program], cut: &Cut) -> Result<
     let templates = templates(survey, &cut.cores);
     let mut cores = Vec::with_capacity(cut.cores.len());
     for bands in bands(survey, &cut.cores).chunks(rayon::current_num_threads().min(MOST_BANDS)) {
-        let built = in_parallel(bands.len(), |band| build_band(survey, programs, &templates, &bands[band]))?;
+        let built = in_parallel(bands.len(), |band| build_band(survey, programs, &templates, bands[band]))?;
         for (core, axons) in built.into_iter().flatten() {
             for [inlet, unit, axon] in axons {
                 let (inlet, unit) = (inlet as usize, unit as usize);
