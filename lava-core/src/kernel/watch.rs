@@ -1,5 +1,6 @@
 //! Keeping the extremes of a state field.
 
+use super::Scalar;
 use crate::neuron::Extreme;
 
 /// A state field of which each neuron's extreme is kept, to judge afterwards whether the integration was stable.
@@ -20,11 +21,17 @@ impl Watch {
 
     /// Replaces each of `peaks` by the matching one of `values`, if that is more extreme.
     #[inline(always)]
-    pub fn note<T: PartialOrd + Copy>(&self, peaks: &mut [T], values: impl Iterator<Item = T>) {
-        let pairs = peaks.iter_mut().zip(values);
+    pub fn note<T: Scalar>(&self, peaks: &mut [T], values: impl Iterator<Item = T>) {
+        // Adding 0 keeps the store unconditional. Otherwise it becomes a masked store, with which this pass takes
+        // nearly as long as the neurons' update on some processors.
+        let (pairs, kept) = (peaks.iter_mut().zip(values), |extreme: T| extreme.plus(T::default()));
         match self.extreme {
-            Extreme::Max => pairs.for_each(|(peak, value)| *peak = if value > *peak { value } else { *peak }),
-            Extreme::Min => pairs.for_each(|(peak, value)| *peak = if value < *peak { value } else { *peak }),
+            Extreme::Max => {
+                pairs.for_each(|(peak, value)| *peak = kept(if value > *peak { value } else { *peak }))
+            }
+            Extreme::Min => {
+                pairs.for_each(|(peak, value)| *peak = kept(if value < *peak { value } else { *peak }))
+            }
         }
     }
 }
