@@ -1,11 +1,15 @@
 //! What the workspace's crates share with each other, folder by folder. **Not part of the API**: it may change in
 //! any release.
 #![allow(missing_docs)]
+// A folder that also has public items is listed by name: cargo-semver-checks takes a trait with a hidden path for sealed.
 
 pub use crate::neuron::mistakes::Update;
 
 pub mod base {
-    pub use crate::base::*;
+    pub use crate::base::{
+        Column, DrawKey, Float32, MAX_STEPS, SortSeldom, aligned, binary_exponent, decode_toml, hint,
+        in_parallel, line_of, no_thread, power_of_two, prefer_huge, read_file, tidy, unknown,
+    };
 }
 
 pub mod trace {
@@ -17,7 +21,10 @@ pub mod kernel {
 }
 
 pub mod synapse {
-    pub use crate::synapse::*;
+    pub use crate::synapse::{
+        Census, CodingNeeds, Rule, WeightCoding, convolution_fault, fingerprint, integer_exponent, readers,
+        synapse_state,
+    };
 }
 
 pub mod plan {
@@ -29,9 +36,12 @@ pub mod plasticity {
 }
 
 pub mod network {
-    pub use crate::network::*;
+    pub use crate::network::{
+        ABSENT, Direction, Graph, Halt, Handle, HostFactory, HostInput, HostIo, HostOutput, Implementation,
+        PayloadKind, PortRole, Probe, ProcessNode, Recording, Sealed, SynapseModel,
+    };
 }
 
 pub mod registry {
-    pub use crate::registry::*;
+    pub use crate::registry::{ByName, Counter, Extent, FileKind, FileTable, Item, Origin, SpikeList, Value};
 }
