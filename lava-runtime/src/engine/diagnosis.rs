@@ -15,7 +15,9 @@ use crate::system::guarded;
 /// A warning is given if the step times the fastest rate reaches these. Explicit methods turn unstable at 2. The rate
 /// comes from samples, which can miss a quarter of a lone peak, but little of one that steady input keeps up.
 const UNSTABLE: f64 = 1.5;
-const UNSTABLE_UNDER_STEADY_INPUT: f64 = 1.9;
+const UNSTABLE_UNDER_STEADY_INPUT: f64 = 2.0;
+/// Input is steady if it has at least this many spikes in all, and on average one between two samples.
+const LEAST_STEADY_SPIKES: u64 = 1000;
 /// A shorter run says nothing of a population's activity.
 const LEAST_STEPS: u64 = 10;
 /// A rate of at least this share of the highest possible rate counts as the highest.
@@ -91,7 +93,10 @@ impl Engine {
         let (rate, dt_ms) = (self.stiffness(population, params), self.program.plan.dt_ms);
         let incoming = self.program.plan.projections.iter().filter(|into| into.population == population);
         let spikes: u64 = incoming.map(|into| self.records.traffic[into.source as usize].events).sum();
-        let limit = if spikes >= self.steps_run { UNSTABLE_UNDER_STEADY_INPUT } else { UNSTABLE };
+        let watches = &self.program.plan.populations[population].watches;
+        let samples = watches.iter().map(|watch| self.steps_run / watch.interval).max().unwrap_or(0);
+        let limit =
+            if spikes >= samples.max(LEAST_STEADY_SPIKES) { UNSTABLE_UNDER_STEADY_INPUT } else { UNSTABLE };
         (rate * dt_ms >= limit).then(|| {
             format!(
                 "its integration was unstable or nearly so, which can invent spikes: strong input cut its time \

@@ -13,7 +13,7 @@ use super::{assert_within, configs};
 
 fn trials(protocol: Protocol, config: &RunConfig, seeds: u64) -> Vec<Trial> {
     let trials = Model::new(protocol).unwrap().trials(config, 1..=seeds).unwrap();
-    assert!(trials.iter().all(|trial| trial.warnings.is_empty()), "{:?}", trials[0].warnings);
+    trials.iter().for_each(|trial| assert_eq!(trial.warnings, [""; 0]));
     trials
 }
 
